@@ -1,0 +1,1 @@
+"""What each paper defines, and nothing about how to solve it."""

@@ -1,0 +1,1 @@
+"""Closed forms, one module a topic."""
