@@ -1,0 +1,1 @@
+"""Numerical methods. Each one takes any declared model."""

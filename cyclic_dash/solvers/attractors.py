@@ -1,0 +1,176 @@
+"""Where an orbit on the three-species simplex ends up.
+
+A closed orbit in the plane surrounds an equilibrium, so it crosses the ray from that equilibrium
+to the edge between A and B. A point of the ray is named by its depth s: how far ln(c/a) has
+fallen from its value at the equilibrium. The return map s → P(s) is increasing, so the orbit's
+fate is the nearest zero of P(s) − s in the direction that it moves. Bracketing that zero takes a
+few dozen turns even where the orbit itself would need millions.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import brentq
+
+from cyclic_dash.models.model import Array, Constants, Model
+from cyclic_dash.solvers.equilibria import Equilibrium, linearise
+from cyclic_dash.solvers.ode import Orbit, Section, follow, next_crossing
+
+Kind = Literal["fixed point", "limit cycle", "heteroclinic cycle", "neutral orbit", "undecided"]
+
+# The smallest P(s) − s that stands clear of the integrator's error over one turn.
+RESOLUTION = 2e-10
+# A cycle shallower than this is, for every purpose, its equilibrium.
+SHALLOWEST = 1e-4
+# No mutation rate that is accepted lets a cycle come within e⁻⁶⁰ of an edge.
+DEEPEST = 60.0
+# How long to wait for one turn, in units of the flow's own time scale.
+PATIENCE = 1e5
+
+
+@dataclass(frozen=True)
+class Attractor:
+    kind: Kind
+    # The logarithms of a point on it, for a fixed point or a closed orbit.
+    logs: Array | None = None
+    period: float | None = None
+    # The factor by which a limit cycle shrinks a small offset in one turn.
+    multiplier: float | None = None
+
+    def one_turn(self, model: Model, p: Constants, points: int) -> Orbit:
+        assert self.logs is not None
+        assert self.period is not None
+        return follow(model, p, self.logs, np.linspace(0, self.period, points))
+
+
+class _NoReturn(Exception):
+    """The orbit does not come back to the ray."""
+
+
+class ReturnMap:
+    """First returns to the ray from an interior equilibrium to the edge between A and B."""
+
+    def __init__(self, model: Model, p: Constants, centre: Equilibrium) -> None:
+        self.model, self.p, self.centre = model, p, centre
+        self._origin = np.log(centre.point)
+        a, b, c = centre.point
+        da, db, _ = model.jacobian(centre.point, p) @ np.array([a * c, b * c, -(a + b) * c])
+        normal = np.array([-1.0, 1.0, 0.0]) * (1 if db / b > da / a else -1)
+        self._section = Section(normal, float(normal @ self._origin))
+        self._patience = PATIENCE / float(abs(centre.eigenvalues).max())
+
+    def point(self, depth: float) -> Array:
+        logs = self._origin - np.array([0, 0, depth])
+        return logs - np.logaddexp.reduce(logs)
+
+    def reach(self, logs: Array) -> tuple[float, float]:
+        """The time and depth at which an orbit next crosses the ray."""
+        crossing = next_crossing(self.model, self.p, logs, self._section, patience=self._patience)
+        if crossing is None:
+            raise _NoReturn
+        offset = crossing[1] - self._origin
+        return crossing[0], float(offset[0] - offset[2])
+
+    def shift(self, depth: float) -> float:
+        """P(s) − s."""
+        return self.reach(self.point(depth))[1] - depth
+
+    def fate(self, depth: float) -> Attractor:
+        """The attractor of the orbit through a point of the ray."""
+        depth = min(max(depth, SHALLOWEST), DEEPEST)
+        shift = self.shift(depth)
+        if abs(shift) < RESOLUTION * max(depth, 1):
+            return self._fate_of_nearly_closed_orbit(depth)
+        direction = math.copysign(1, shift)
+        beyond = depth
+        while SHALLOWEST <= beyond <= DEEPEST:
+            beyond *= 1.5**direction
+            onward = self.shift(beyond) * direction
+            if onward < -RESOLUTION:
+                return self._cycle_between(depth, beyond)
+            if onward > 0:
+                depth = beyond
+        if shift > 0:
+            return Attractor("heteroclinic cycle")
+        return self._centre_unless_it_repels()
+
+    def _cycle_between(self, one: float, other: float) -> Attractor:
+        depth = brentq(self.shift, one, other, xtol=1e-12)
+        nudge = depth * 1e-3
+        slope = (self.shift(depth + nudge) - self.shift(depth - nudge)) / (2 * nudge)
+        logs = self.point(depth)
+        return Attractor("limit cycle", logs, self.reach(logs)[0], max(1 + slope, 0.0))
+
+    def _centre_unless_it_repels(self) -> Attractor:
+        if self.centre.stability == "unstable":
+            return Attractor("undecided")
+        return Attractor("fixed point", self._origin)
+
+    def _fate_of_nearly_closed_orbit(self, depth: float) -> Attractor:
+        """The orbit is on or near a limit cycle, or the whole neighbourhood is closed orbits."""
+        for other in depth * 1.1 ** np.arange(1, 100):
+            try:
+                if abs(self.shift(other)) > RESOLUTION * max(other, 1):
+                    return self.fate(other)
+            except _NoReturn:
+                break
+            if other > max(2 * depth, 1):
+                break
+        if self.centre.stability == "neutral":
+            logs = self.point(depth)
+            return Attractor("neutral orbit", logs, self.reach(logs)[0])
+        return self._centre_unless_it_repels()
+
+
+def central_attractor(model: Model, p: Constants) -> Attractor:
+    """What attracts the interior of a cyclic model, whose equilibrium is the centre."""
+    centre = linearise(model, p, np.full(3, 1 / 3))
+    if centre.stability == "stable":
+        return Attractor("fixed point", np.log(centre.point))
+    return ReturnMap(model, p, centre).fate(1.0)
+
+
+def attractor_of(
+    model: Model, p: Constants, logs: Array, equilibria: list[Equilibrium]
+) -> Attractor:
+    """The attractor of the orbit that starts at `logs`."""
+    if _rests(model, p, logs):
+        return Attractor("fixed point", logs)
+    foci = [each for each in equilibria if each.spirals and (each.point > 0).all()]
+    if np.isfinite(logs).all():
+        for focus in foci:
+            returns = ReturnMap(model, p, focus)
+            try:
+                depth = returns.reach(logs)[1]
+                if depth > -SHALLOWEST:
+                    return returns.fate(depth)
+            except _NoReturn:
+                continue
+    return _by_waiting(model, p, logs, equilibria)
+
+
+def _rests(model: Model, p: Constants, logs: Array) -> bool:
+    x = np.exp(logs)
+    throughput = abs(model.stoichiometry.T) @ abs(model.rate_table(x, p))
+    return bool((abs(model.drift(x, p)) <= 1e-14 * throughput).all())
+
+
+def _by_waiting(
+    model: Model, p: Constants, logs: Array, equilibria: list[Equilibrium]
+) -> Attractor:
+    """Follow the orbit for ever longer, until it lies at an equilibrium and is not leaving."""
+    scale = float(abs(model.jacobian(np.full(3, 1 / 3), p)).max()) or 1.0
+    for duration in np.geomspace(1e2, 1e8, 7) / scale:
+        orbit = follow(model, p, logs, np.array([0.5, 0.999, 1]) * duration, tolerance=1e-9)
+        if not orbit.complete:
+            break
+        logs, x = orbit.logs[:, -1], orbit.densities
+        present = np.isfinite(logs)
+        invading = (logs[present] - orbit.logs[present, 1] > 1e-6).any()
+        if abs(x - x[:, -1:]).max() < 1e-5 and not invading:
+            near = [each.point for each in equilibria if abs(each.point - x[:, -1]).max() < 1e-4]
+            with np.errstate(divide="ignore"):
+                return Attractor("fixed point", np.log(near[0]) if near else logs)
+    return Attractor("undecided")

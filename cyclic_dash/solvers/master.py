@@ -1,0 +1,126 @@
+"""The master equation on a finite set of states, and its stationary distribution.
+
+The solves use the jump chain, whose steps are probabilities of order one however small μ is,
+and divide by each state's exit rate afterwards. I − P is an M-matrix, so it factorises without
+pivoting, and even tiny probabilities keep their relative accuracy.
+"""
+
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from cyclic_dash.models.model import Array, Constants, Model
+
+# Inverse iteration with this shift gains its ratio to the spectral gap at each pass.
+SHIFT = 1e-13
+PASSES = 4
+# Factorisations of more states than this take turns, so that their memory never adds up.
+LARGE = 50_000
+_one_large_factorisation = threading.Lock()
+
+
+class NotUnique(ValueError):
+    """The chain has several closed classes, so its long run depends on its start."""
+
+
+@dataclass(frozen=True)
+class Chain:
+    """`states` has shape (species, states); the other arrays have shape (jumps, states)."""
+
+    model: Model
+    states: Array
+    # The index of the state that each jump leads to, or −1 where it leaves the set.
+    targets: Array
+    propensities: Array
+
+    def transitions(self) -> Any:
+        """The sparse matrix of rates from row to column. Jumps that leave the set are dropped."""
+        kept = (self.targets >= 0) & (self.propensities > 0)
+        count = self.states.shape[1]
+        return sparse.csr_array(
+            (self.propensities[kept], (np.nonzero(kept)[1], self.targets[kept])), (count, count)
+        )
+
+
+def build_chain(model: Model, p: Constants, size: float, states: Array) -> Chain:
+    """The chain on the given integer states, of shape (species, states)."""
+    targets = np.array([_find(states, states + np.array(jump)[:, None]) for jump in model.jumps])
+    return Chain(model, states, targets, size * np.maximum(model.rate_table(states / size, p), 0))
+
+
+def _find(states: Array, wanted: Array) -> Array:
+    """Where each wanted state stands among the states, or −1."""
+    box = tuple(states.max(axis=1) + 1)
+    codes = np.ravel_multi_index(tuple(states), box)
+    order = np.argsort(codes).astype(np.int32)
+    sought = np.ravel_multi_index(tuple(wanted), box, mode="clip")
+    found = order[np.minimum(np.searchsorted(codes, sought, sorter=order), len(codes) - 1)]
+    return np.where((states[:, found] == wanted).all(axis=0), found, -1)
+
+
+def stationary(chain: Chain) -> Array:
+    """The stationary probability of each state. A cyclic model's states must be a whole simplex."""
+    transitions = chain.transitions()
+    _require_one_closed_class(transitions)
+    if not chain.model.cyclic:
+        return stationary_of(transitions)
+    # Lump each state with its rotations, which leaves a third as many.
+    rotations = [np.roll(chain.states, turn, axis=0) for turn in range(chain.model.species)]
+    first = np.min([_find(chain.states, rotated) for rotated in rotations], axis=0)
+    representatives, lump, members = np.unique(first, return_inverse=True, return_counts=True)
+    gather = sparse.csr_array((np.ones(len(lump)), (np.arange(len(lump)), lump)))
+    transitions = transitions[representatives] @ gather
+    del rotations, first, gather
+    return (stationary_of(transitions) / members)[lump]
+
+
+def stationary_of(transitions: Any) -> Array:
+    """The stationary distribution of a matrix of rates with one closed class."""
+    exits = transitions.sum(axis=1)
+    if not exits.all():
+        return (exits == 0).astype(float)
+    steps = sparse.diags_array(1 / exits) @ transitions
+    visits = solve_m_matrix(
+        (1 + SHIFT) * sparse.eye_array(len(exits)) - steps.T, np.ones(len(exits)), passes=PASSES
+    )
+    return visits / exits / (visits / exits).sum()
+
+
+def solve_m_matrix(matrix: Any, vector: Array, *, passes: int = 1) -> Array:
+    """matrix⁻¹ applied to the vector `passes` times."""
+
+    def solve() -> Array:
+        factors = splu(
+            sparse.csc_array(matrix),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            options={"SymmetricMode": True},
+        )
+        solution = vector
+        for _ in range(passes):
+            solution = factors.solve(solution)
+        return solution
+
+    if len(vector) <= LARGE:
+        return solve()
+    with _one_large_factorisation:
+        return solve()
+
+
+def _require_one_closed_class(transitions: Any) -> None:
+    classes, label = connected_components(transitions, connection="strong")
+    sources, targets = transitions.nonzero()
+    leaky = np.unique(label[sources][label[sources] != label[targets]])
+    if classes - len(leaky) > 1:
+        raise NotUnique(f"the chain has {classes - len(leaky)} closed classes")
+
+
+def mean_rate(chain: Chain, probabilities: Array, increments: Array) -> float:
+    """How fast a sum over jumps grows in the long run. `increments` has shape (jumps, states)."""
+    flux = probabilities * chain.propensities * (chain.targets >= 0)
+    return float((flux * increments).sum())
