@@ -1,0 +1,3 @@
+from cyclic_dash.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,138 @@
+"""The `cyclic-dash` command: serve the dashboard, or run one study."""
+
+import argparse
+import json
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from cyclic_dash.settings import SettingError
+from cyclic_dash.studies.params import Params, Refusal
+from cyclic_dash.studies.registry import MODULES, find_study
+from cyclic_dash.studies.results import headline, result_of, writer_for
+from cyclic_dash.studies.study import Answer, Study
+from cyclic_dash.version import __version__
+
+INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _parser()
+    options, extra = parser.parse_known_args(arguments)
+    # argparse stops collecting name=value words at the first option, so later ones arrive here.
+    if extra and (options.command != "run" or any(word.startswith("-") for word in extra)):
+        parser.error(f"unrecognized arguments: {' '.join(extra)}")
+    try:
+        if options.command == "run":
+            return _run(options.study, options.values + extra, options.output)
+        if options.command == "studies":
+            return _describe(options.study)
+        from cyclic_dash.web.server import serve
+
+        serve(options.host, options.port)
+        return 0
+    except (Refusal, SettingError) as refusal:
+        print(f"cyclic-dash: {refusal}", file=sys.stderr)
+        return 2
+    except OSError as error:
+        print(f"cyclic-dash: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cyclic-dash", description="Explore cyclic dominance. With no command, serve."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command")
+
+    serve = commands.add_parser("serve", help="serve the dashboard")
+    parser.set_defaults(host="127.0.0.1", port=8050)
+    for each in (parser, serve):
+        each.add_argument("--host", default=argparse.SUPPRESS, help="default: 127.0.0.1")
+        each.add_argument("--port", default=argparse.SUPPRESS, type=_port, help="default: 8050")
+
+    run = commands.add_parser("run", help="run a study and print its summary as JSON")
+    run.add_argument("study", help=", ".join(MODULES))
+    run.add_argument("values", nargs="*", metavar="name=value", default=[])
+    run.add_argument(
+        "--output",
+        "-o",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="also write the whole result (.json) or its tables (.csv); may be repeated",
+    )
+
+    studies = commands.add_parser("studies", help="list the studies, or one study's parameters")
+    studies.add_argument("study", nargs="?")
+    return parser
+
+
+def _port(text: str) -> int:
+    if not (text.isdecimal() and int(text) <= 65535):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0 to 65535")
+    return int(text)
+
+
+def _run(name: str, words: list[str], outputs: list[Path]) -> int:
+    study = find_study(name)
+    params = study.params.read(_assignments(words))
+    for path in outputs:
+        writer_for(path)
+        if not path.parent.is_dir():
+            raise Refusal("output", f"there is no folder {path.parent}.")
+    answer = _run_with_progress(study, params)
+    result = result_of(name, params, answer)
+    print(json.dumps(headline(result)))
+    for path in outputs:
+        result.save(path)
+    return 0 if answer.final else INTERRUPTED
+
+
+def _assignments(words: list[str]) -> dict[str, str]:
+    given: dict[str, str] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not equals or not name:
+            raise Refusal(word[:40], "write name=value, and put quotes round a value with spaces.")
+        if name in given:
+            raise Refusal(name, "it is given twice.")
+        given[name] = value
+    return given
+
+
+def _run_with_progress(study: Study[Any], params: Params) -> Answer:
+    """The last answer. Ctrl-C keeps what there is by then."""
+    latest, reported = None, time.monotonic()
+    try:
+        for latest in study.run(params):
+            if not latest.final and time.monotonic() - reported > 1:
+                print(f"{study.name}: {latest.progress:.0%}", file=sys.stderr, flush=True)
+                reported = time.monotonic()
+    except KeyboardInterrupt:
+        if latest is None:
+            raise
+    assert latest is not None
+    return latest
+
+
+def _describe(name: str | None) -> int:
+    if name is None:
+        lines = [f"{each:18}{find_study(each).description}" for each in MODULES]
+    else:
+        study = find_study(name)
+        defaults = study.params().as_text()
+        lines = [study.description, ""] + [
+            f"{parameter}={defaults[parameter]}\n    {field.label}: {field.accepts()}. {field.help}"
+            for parameter, field in study.params.fields().items()
+        ]
+    # A Windows pipe may not be able to spell Greek.
+    encoding = sys.stdout.encoding or "utf-8"
+    print("\n".join(lines).encode(encoding, "replace").decode(encoding))
+    return 0

@@ -1,0 +1,1 @@
+"""The queue behind the background callbacks, and its store."""

@@ -1,0 +1,1 @@
+"""One question each: typed parameters in, a stream of ever better results out."""

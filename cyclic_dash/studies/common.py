@@ -1,0 +1,54 @@
+"""Parameters and tables that several studies share, so that they read the same on every page."""
+
+from typing import Annotated
+
+from cyclic_dash.models.model import Array
+from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.studies.fields import Choice, Number, Shares
+
+Epsilon = Annotated[
+    float,
+    Number("Cost of losing", 0, 100, symbol="ε", slider=(0, 3), help="A win earns 1."),
+]
+Beta = Annotated[
+    float,
+    Number(
+        "Extra cost of losing",
+        0,
+        20,
+        symbol="β",
+        slider=(0, 2),
+        help="A win earns 1 and a loss costs 1 + β.",
+    ),
+]
+# A study that needs another range uses dataclasses.replace on one of these fields.
+MUTATION_RATE = Number(
+    "Mutation rate",
+    1e-12,
+    10,
+    or_zero=True,
+    symbol="μ",
+    slider=(1e-4, 0.2),
+    log=True,
+    help="Each individual turns into each other species at this rate.",
+)
+POPULATION = Number("Population", 4, 1e12, whole=True, symbol="N", slider=(16, 2**20), log=True)
+MutationRate = Annotated[float, MUTATION_RATE]
+Population = Annotated[int, POPULATION]
+Scheme = Annotated[
+    str,
+    Choice(
+        "Reactions",
+        {"minimal": "Minimal", "noisy": "Noisy"},
+        rare=True,
+        help="Yang's eqs. 4–8, or section 4, where A + 2B reacts both ways. The ODE is the same.",
+    ),
+]
+Start = Annotated[
+    tuple[float, ...], Shares("Start", rare=True, help="Shares of rock, paper and scissors.")
+]
+
+
+def by_species(values: Array, prefix: str = "") -> dict[str, Array]:
+    """The rows of a (3, n) array as a table's columns."""
+    return {prefix + name: row for name, row in zip(SPECIES, values, strict=True)}

@@ -1,0 +1,80 @@
+"""The base of every study's parameters, and the refusal of bad ones."""
+
+import difflib
+from collections.abc import Collection, Mapping
+from functools import cache
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from cyclic_dash.studies.fields import Field, Number
+
+
+class Refusal(ValueError):
+    """Input that can't be used. The message starts with the name of the parameter at fault."""
+
+    def __init__(self, parameter: str, reason: str) -> None:
+        super().__init__(parameter, reason)
+        self.parameter, self.reason = parameter, reason
+
+    def __str__(self) -> str:
+        return f"{self.parameter}: {self.reason}"
+
+
+def unknown(name: str, known: Collection[str], what: str) -> Refusal:
+    """The refusal of a name that is not among the known ones, with the likeliest meaning."""
+    by_lower_case = {each.lower(): each for each in known}
+    close = difflib.get_close_matches(name.lower(), by_lower_case, n=1)
+    hint = f"Did you mean {by_lower_case[close[0]]}?" if close else f"Try {', '.join(known)}."
+    return Refusal(name[:40], f"there is no such {what}. {hint}")
+
+
+class Params(BaseModel):
+    """Each parameter has a default and a Field in its annotation."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True, defer_build=True)
+
+    def check(self) -> None:
+        """Raise Refusal if the values, each fine alone, don't go together or ask too much."""
+
+    def unused(self) -> Collection[str]:
+        """The parameters that have no effect, given the others. A page hides their controls."""
+        return ()
+
+    def marks(self) -> Mapping[str, Mapping[str, float]]:
+        """Critical values to mark on the sliders: {parameter: {label: value}}."""
+        return {}
+
+    @classmethod
+    @cache
+    def fields(cls) -> dict[str, Field]:
+        return {
+            name: next(each for each in info.metadata if isinstance(each, Field))
+            for name, info in cls.model_fields.items()
+        }
+
+    @classmethod
+    def read(cls, given: Mapping[str, Any]) -> Self:
+        """Parameters from text or Python values. Raises Refusal."""
+        for name in given.keys() - cls.model_fields.keys():
+            raise unknown(name, cls.model_fields, "parameter")
+        try:
+            params = cls.model_validate(given)
+        except ValidationError as errors:
+            first = errors.errors()[0]
+            cause = first.get("ctx", {}).get("error", first["msg"])
+            if isinstance(cause, Refusal):
+                raise cause from None
+            raise Refusal(str(first["loc"][0]), f"{cause}.") from None
+        params.check()
+        return params
+
+    def as_text(self) -> dict[str, str]:
+        """Every value as it would be typed."""
+        return {name: field.format(getattr(self, name)) for name, field in self.fields().items()}
+
+
+Seed = Annotated[
+    int,
+    Number("Seed", 0, 2**53 - 1, whole=True, rare=True, help="The same seed gives the same run."),
+]

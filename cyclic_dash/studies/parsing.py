@@ -1,0 +1,141 @@
+"""Numbers, lists and matrices as people type them and spreadsheets copy them.
+
+Nothing is evaluated: text either matches the small grammar here or is refused with the reason.
+"""
+
+import math
+import re
+import unicodedata
+from fractions import Fraction
+
+LONGEST = 4000
+
+_DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,4})?"
+_POWER = rf"{_DECIMAL}(?:\^{_DECIMAL})?"
+_NUMBER = re.compile(rf"(?:({_DECIMAL})\*)?({_POWER})(?:/({_POWER}))?(%?)", re.ASCII)
+_SUPERSCRIPT = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_SPELLINGS = str.maketrans(
+    {"−": "-", "–": "-", "‒": "-", "‐": "-", "⁄": "/", "×": "*", "·": "*"}
+    | dict.fromkeys("\ufeff\u200b\u200e\u200f")
+)
+
+
+class Unreadable(ValueError):
+    """Text that is not what was asked for. The message says why."""
+
+
+def _quoted(text: str) -> str:
+    return f"“{text}”" if len(text) <= 40 else f"“{text[:40]}…”"
+
+
+def _tidy(text: str) -> str:
+    if len(text) > LONGEST:
+        raise Unreadable(f"the text is longer than {LONGEST} characters")
+    if re.search(r"\d[¼-¾⅐-⅞]", text):
+        raise Unreadable(f"{_quoted(text)} has a mixed fraction; write 3/2 or 1.5")
+    text = _SUPERSCRIPT.sub(lambda match: f"^{match[0]}", text)
+    text = unicodedata.normalize("NFKC", text).translate(_SPELLINGS).replace("**", "^")
+    return re.sub(r" *([/^*]) *", r"\1", text).replace(" %", "%")
+
+
+def parse_number(text: str) -> float:
+    """Read 0.01, 0,01, 1e-6, 1/216, 2^17, 5×10⁻³, −0.6, 25% or 131 072."""
+    plain = _tidy(text).strip().lower()
+    if not plain:
+        raise Unreadable("a number is needed here")
+    match = _NUMBER.fullmatch(_with_decimal_point(plain))
+    if not match:
+        raise Unreadable(f"{_quoted(text.strip())} is not one number, such as 0.01, 1/216 or 2^17")
+    factor, top, bottom, percent = match.groups()
+    try:
+        value = float(factor or 1) * _power(top) / _power(bottom or "1") / (100 if percent else 1)
+    except ZeroDivisionError:
+        raise Unreadable(f"{_quoted(plain)} divides by zero") from None
+    except (OverflowError, ValueError):
+        value = math.inf
+    if not math.isfinite(value):
+        raise Unreadable(f"{_quoted(plain)} is too large, or is not a real number")
+    if value == 0 and float(factor or 1) and re.match(r"[^e^]*[1-9]", top):
+        raise Unreadable(f"{_quoted(plain)} is too small to tell from zero")
+    return value + 0.0
+
+
+def _power(text: str) -> float:
+    base, _, exponent = text.partition("^")
+    if not exponent:
+        return float(base)
+    # As in mathematics, −2^2 is −4.
+    return math.copysign(math.pow(abs(float(base)), float(exponent)), float(base))
+
+
+def _with_decimal_point(text: str) -> str:
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+        raise Unreadable(
+            f"{_quoted(text)} is ambiguous, because a comma can mark decimals or thousands; "
+            f"write {text.replace(',', '.')} or {text.replace(',', '')}"
+        )
+    if grouped := re.fullmatch(r"[+-]?[1-9]\d{0,2}([ ,_'’])\d{3}(?:\1\d{3})*(?:\.\d+)?", text):
+        return text.replace(grouped[1], "")
+    return text.replace(",", ".") if text.count(",") == 1 and "." not in text else text
+
+
+def parse_list(text: str) -> tuple[float, ...]:
+    """Read 0.25,0.4,0.35, or the same with spaces, tabs, semicolons, lines or brackets."""
+    return _row(re.sub(r"[\r\n]+", ";", _tidy(text)).strip("[]() ;\t"))
+
+
+def parse_matrix(text: str) -> tuple[tuple[float, ...], ...]:
+    """Read 0 -1 2; 2 0 -1; -1 2 0, nested brackets, or cells copied from a spreadsheet.
+
+    A spreadsheet's row of headings and column of labels are skipped.
+    """
+    plain = re.sub(r"[\])]\s*[,;]?\s*[\[(]", "\n", _tidy(text))
+    plain = re.sub(r"[\[\]()]", " ", plain)
+    lines = [line for line in plain.splitlines() if line.strip(' \t;,"')]
+    if len(lines) == 1:
+        lines = [line for line in lines[0].split(";") if line.strip()]
+    rows = [cells for line in lines if (cells := _cells(line))]
+    while len(rows) > 1 and all(map(_is_label, rows[0])):
+        del rows[0]
+    if rows and all(_is_label(cells[0]) for cells in rows):
+        rows = [cells[1:] for cells in rows]
+    return tuple(_numbers(cells, f" of row {k}") for k, cells in enumerate(rows, 1))
+
+
+def _is_label(cell: str) -> bool:
+    return cell[:1].isalpha() and cell.lower() not in ("nan", "inf")
+
+
+def _row(text: str) -> tuple[float, ...]:
+    return _numbers(_cells(text), "")
+
+
+def _numbers(cells: list[str], place: str) -> tuple[float, ...]:
+    numbers = []
+    for k, cell in enumerate(cells, 1):
+        try:
+            numbers.append(parse_number(cell))
+        except Unreadable as error:
+            raise Unreadable(f"in entry {k}{place}, {error}") from None
+    return tuple(numbers)
+
+
+def _cells(line: str) -> list[str]:
+    """Split at the strongest separator there is. Under any other, a comma marks decimals."""
+    line = re.sub(r'"(-?\d+),(\d+)"', r"\1.\2", line).replace('"', "").strip(" \t;,")
+    if not line:
+        return []
+    separators: tuple[str, ...] = ("\t", ";", r"\s*,\s+|\s+,", r"\s+", ",")
+    if "." in line or re.search(r",[^\s,]*,", line) or line[:1].isalpha():
+        separators = ("\t", ";", ",", r"\s+")
+    separator = next((each for each in separators if re.search(each, line)), ",")
+    return [cell.strip() for cell in re.split(separator, line)]
+
+
+def format_number(value: float) -> str:
+    """Short text that reads back as exactly this number."""
+    if value == int(value) and abs(value) < 1e15:
+        return str(int(value))
+    decimal = re.sub(r"e([+-])0", r"e\1", repr(float(value)))
+    fraction = Fraction(value).limit_denominator(100_000)
+    return str(fraction) if len(decimal) > 12 and float(fraction) == value else decimal

@@ -1,0 +1,158 @@
+"""A study's result with all that it takes to reproduce it, and its forms as JSON and CSV."""
+
+import csv
+import io
+import json
+import math
+import shlex
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cyclic_dash.models.model import Array
+from cyclic_dash.studies.params import Params, Refusal
+from cyclic_dash.studies.registry import find_study
+from cyclic_dash.studies.study import Answer
+from cyclic_dash.version import __version__
+
+# Raised when the layout of an exported file changes. `load` must then migrate the older ones.
+FORMAT = 1
+_NOT_FINITE = {"Infinity": math.inf, "-Infinity": -math.inf}
+
+
+@dataclass(frozen=True)
+class Result:
+    """What `run` and `load` return. `tables[name][column]` is a one-dimensional NumPy array."""
+
+    study: str
+    version: str
+    params: dict[str, Any]
+    status: str
+    summary: dict[str, Any]
+    notes: list[str]
+    tables: dict[str, dict[str, Array]]
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the whole result to a .json file, or its tables to a .csv file."""
+        Path(path).write_bytes(writer_for(path)(self))
+
+
+def result_of(study: str, params: Params, answer: Answer) -> Result:
+    return Result(
+        study,
+        __version__,
+        _plain(dict(params)),
+        answer.status if answer.final else "partial",
+        _plain(answer.summary),
+        list(answer.notes),
+        {name: dict(table) for name, table in answer.tables.items()},
+    )
+
+
+def run(study: str, /, **params: Any) -> Result:
+    """Run a study to its end. A value may be a Python object or text such as "1/216".
+
+    Raises Refusal, a ValueError that names the parameter at fault.
+    """
+    declared = find_study(study)
+    read = declared.params.read(params)
+    return result_of(study, read, declared.finish(read))
+
+
+def load(path: str | PathLike[str]) -> Result:
+    """Open a result that a page, the command line or `Result.save` wrote as JSON."""
+    try:
+        saved = json.loads(Path(path).read_bytes())
+        if saved["format"] > FORMAT:
+            raise Refusal("format", f"{path} needs Cyclic Dash {saved['version']} or later.")
+        tables = {
+            name: {column: _array(values) for column, values in table.items()}
+            for name, table in saved["tables"].items()
+        }
+        names = ("study", "version", "params", "status", "summary", "notes")
+        return Result(**{name: saved[name] for name in names}, tables=tables)
+    except (KeyError, TypeError, AttributeError, UnicodeError, json.JSONDecodeError) as error:
+        raise ValueError(f"{path} is not a whole result exported by Cyclic Dash.") from error
+
+
+def headline(result: Result) -> dict[str, Any]:
+    """Everything but the tables: what the command line prints."""
+    names = ("study", "version", "params", "status", "summary", "notes")
+    return {name: getattr(result, name) for name in names}
+
+
+def reproduction(study: str, params: Mapping[str, Any]) -> dict[str, str]:
+    """The command and the Python call that run the study again."""
+    fields = find_study(study).params.fields()
+    words = [f"{name}={fields[name].format(value)}" for name, value in params.items()]
+    arguments = ", ".join(f"{name}={value!r}" for name, value in params.items())
+    return {
+        # Double quotes work in every shell, Windows' included.
+        "command": shlex.join(["cyclic-dash", "run", study, *words]).replace("'", '"'),
+        "python": f"cyclic_dash.run({study!r}, {arguments})",
+    }
+
+
+def to_json(result: Result) -> bytes:
+    whole = {
+        "format": FORMAT,
+        **headline(result),
+        "reproduce": reproduction(result.study, result.params),
+        "tables": _plain(result.tables),
+    }
+    return json.dumps(whole, allow_nan=False).encode() + b"\n"
+
+
+def to_csv(result: Result) -> bytes:
+    """The tables one under another, named in the first column. The summary is the first."""
+    scalars = {
+        name: [value]
+        for name, value in result.summary.items()
+        if not isinstance(value, list | dict)
+    }
+    tables = {"summary": {"status": [result.status], **scalars}, **_plain(result.tables)}
+    columns = list(dict.fromkeys(column for table in tables.values() for column in table))
+    text = io.StringIO()
+    writer = csv.DictWriter(text, ["table", *columns])
+    writer.writeheader()
+    for name, table in tables.items():
+        for row in zip(*table.values(), strict=True):
+            writer.writerow({"table": name, **dict(zip(table, map(_as_cell, row), strict=True))})
+    # The byte-order mark tells a spreadsheet that this is UTF-8.
+    return text.getvalue().encode("utf-8-sig")
+
+
+WRITERS = {".json": to_json, ".csv": to_csv}
+
+
+def writer_for(path: str | PathLike[str]) -> Callable[[Result], bytes]:
+    try:
+        return WRITERS[Path(path).suffix.lower()]
+    except KeyError:
+        raise Refusal("output", f"{path} must end in .json or .csv.") from None
+
+
+def _as_cell(value: Any) -> Any:
+    """A spreadsheet takes text that starts like a formula for one, unless a quote precedes it."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
+
+
+def _plain(value: Any) -> Any:
+    """The same in JSON's own types. NaN, a missing value, is null; infinities are spelled out."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {name: _plain(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else json.dumps(value)
+    return value
+
+
+def _array(values: list[Any]) -> Array:
+    return np.array([math.nan if each is None else _NOT_FINITE.get(each, each) for each in values])

@@ -1,0 +1,52 @@
+"""What a study is, and what it gives back."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, TypeVar
+
+from cyclic_dash.models.model import Array
+from cyclic_dash.studies.params import Params
+
+Status = Literal[
+    "running", "done", "extinction", "no cycle", "budget", "no convergence", "out of range"
+]
+Table = Mapping[str, Array]
+P = TypeVar("P", bound=Params)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A whole snapshot of what a study knows so far. Only the last one is not "running"."""
+
+    # Plain numbers, strings and lists. A value that does not exist is None.
+    summary: Mapping[str, Any]
+    # Named tables, each of named one-dimensional columns of equal length.
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    status: Status = "done"
+    # Sentences for the reader: why it stopped, or what to be wary of.
+    notes: tuple[str, ...] = ()
+    progress: float = 1.0
+
+    @property
+    def final(self) -> bool:
+        return self.status != "running"
+
+
+@dataclass(frozen=True)
+class Study(Generic[P]):
+    """A generator of ever better answers, which yields at least every 0.1 s where it can.
+
+    The queue takes turns between jobs and cancels them at the yields. The generator's docstring
+    is the study's description.
+    """
+
+    name: str
+    params: type[P]
+    run: Callable[[P], Iterator[Answer]]
+
+    @property
+    def description(self) -> str:
+        return (self.run.__doc__ or "").strip().splitlines()[0]
+
+    def finish(self, params: P) -> Answer:
+        return next(answer for answer in self.run(params) if answer.final)
