@@ -1,5 +1,6 @@
 """What an operator can set, through environment variables named CYCLIC_DASH_<NAME>."""
 
+import logging
 import math
 import os
 from pathlib import Path
@@ -39,3 +40,20 @@ def threads() -> int:
 
 def cache_folder() -> Path:
     return Path(text("cache") or user_cache_path("cyclic-dash", appauthor=False))
+
+
+def start_logging(default_level: str) -> None:
+    level = text("log_level", default_level).upper()
+    if level not in logging.getLevelNamesMapping():
+        raise SettingError(
+            f"{variable('log_level')} must be INFO, WARNING or ERROR, not {level!r}."
+        )
+    layout = "%(asctime)s [%(process)d] %(levelname)s %(name)s: %(message)s"
+    logging.basicConfig(format=layout)
+    logging.getLogger("cyclic_dash").setLevel(level)
+
+
+def limits() -> dict[str, str]:
+    """The limits that the operator has changed."""
+    prefix = variable("max_")
+    return {name: value for name, value in sorted(os.environ.items()) if name.startswith(prefix)}

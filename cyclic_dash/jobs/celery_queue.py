@@ -1,0 +1,62 @@
+"""Jobs on other machines. Celery only carries a job to a worker, whose scheduler then runs it.
+
+So turns, leases and claims work as they do on one machine, and results come back by the store.
+"""
+
+import logging
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+from celery import Celery
+from kombu.exceptions import OperationalError
+
+from cyclic_dash.jobs.job import CLAIM_SECONDS, Job
+from cyclic_dash.jobs.redis_store import RedisStore
+from cyclic_dash.jobs.scheduler import Scheduler
+from cyclic_dash.jobs.store import StoreError, release
+
+TASK = "cyclic_dash.submit"
+
+
+def _celery(url: str) -> Any:
+    celery = Celery("cyclic_dash", broker=url, set_as_current=False)
+    celery.conf.update(
+        # A worker of another release never sees this one's jobs.
+        task_default_queue=f"cyclic-dash-{release()}",
+        task_ignore_result=True,
+        task_publish_retry=False,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        worker_enable_remote_control=False,
+        worker_hijack_root_logger=False,
+    )
+    return celery
+
+
+def celery_dispatch(url: str) -> Callable[[Job, str, bool], None]:
+    celery = _celery(url)
+
+    def dispatch(job: Job, visitor: str, restarted: bool) -> None:
+        try:
+            celery.send_task(TASK, (asdict(job), visitor, restarted), expires=CLAIM_SECONDS)
+        except OperationalError as error:
+            raise StoreError("The server can't reach its Redis queue.") from error
+
+    return dispatch
+
+
+def work(url: str) -> None:
+    """Run jobs until the process is told to stop."""
+    celery, scheduler = _celery(url), Scheduler(RedisStore(url))
+
+    @celery.task(name=TASK)
+    def submit(job: dict[str, Any], visitor: str, restarted: bool) -> None:
+        scheduler.submit(Job(**job), visitor, restarted)
+
+    logging.getLogger("celery").setLevel(logging.WARNING)
+    logging.getLogger(__name__).info("The worker for release %s is starting.", release())
+    try:
+        celery.Worker(pool="solo", quiet=True, without_heartbeat=True).start()
+    finally:
+        scheduler.close()

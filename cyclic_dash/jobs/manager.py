@@ -1,0 +1,84 @@
+"""Dash's background callbacks, on top of the queue.
+
+Dash's own managers run a callback once, elsewhere, and relay what it reports. Here the work is
+the queue's, and the callback runs at each poll to draw whatever is new. Many pages can then watch
+one job, each with its own axes, and any server process can answer any poll.
+"""
+
+import contextlib
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from dash.background_callback.managers import BaseBackgroundCallbackManager
+
+from cyclic_dash.jobs.job import Job
+from cyclic_dash.jobs.queue import Queue
+from cyclic_dash.jobs.store import StoreError
+
+# A tab that has been hidden for long polls once a minute.
+WATCH_SECONDS = 150
+
+
+@dataclass
+class Watch:
+    """What one call of the background callback remembers from poll to poll."""
+
+    argument: Any
+    # The jobs that it still waits for, by name. When there are none, the call ends.
+    jobs: dict[str, Job] = field(default_factory=dict)
+    # The revision of each job that the page already has.
+    sent: dict[str, str] = field(default_factory=dict)
+
+
+class QueueManager(BaseBackgroundCallbackManager):
+    """Serves one callback, `look(watch)`, which updates the watch and returns the progress.
+
+    If the store fails, the call just ends. The page then asks again, and is told why.
+    """
+
+    def __init__(self, queue: Queue, look: Callable[[Watch], Any]) -> None:
+        self._queue, self._look = queue, look
+        super().__init__(cache_by=None)
+
+    def build_cache_key(self, *args: Any, **kwargs: Any) -> str:
+        return f"watch:{secrets.token_hex(16)}"
+
+    def make_job_fn(self, fn: Any, progress: Any, key: Any = None) -> None:
+        return None
+
+    def call_job_fn(self, key: str, job_fn: None, args: Any, context: Any) -> str:
+        with contextlib.suppress(StoreError):
+            self._queue.store.set(key, Watch(args[0]), WATCH_SECONDS)
+        return key
+
+    def get_progress(self, key: str) -> list[Any] | None:
+        store = self._queue.store
+        with contextlib.suppress(StoreError):
+            if watch := store.get(key):
+                progress = self._look(watch)
+                if watch.jobs:
+                    store.set(key, watch, WATCH_SECONDS)
+                else:
+                    store.delete(key)
+                return [progress]
+        return None
+
+    def get_result(self, key: str, job: str | None) -> Any:
+        return self.UNDEFINED if self.job_running(key) else key
+
+    def job_running(self, job: str) -> bool:
+        with contextlib.suppress(StoreError):
+            return self._queue.store.get(job) is not None
+        return False
+
+    def terminate_job(self, job: str) -> None:
+        with contextlib.suppress(StoreError):
+            if watch := self._queue.store.get(job):
+                self._queue.store.delete(job)
+                for each in watch.jobs.values():
+                    self._queue.release(each)
+
+    def get_updated_props(self, key: str) -> dict[str, Any]:
+        return {}

@@ -1,0 +1,79 @@
+"""The queue as a page sees it. Polling a job is all that it takes to get it done."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cyclic_dash import settings
+from cyclic_dash.jobs.disk_store import DiskStore
+from cyclic_dash.jobs.job import CLAIM_SECONDS, LEASE_SECONDS, Job, Snapshot, latest, publish
+from cyclic_dash.jobs.scheduler import Scheduler
+from cyclic_dash.jobs.store import INCIDENT, Store, StoreError
+
+
+@dataclass(frozen=True)
+class Queue:
+    store: Store
+    # Hands (job, visitor, whether it is a restart) to a scheduler, here or on another machine.
+    dispatch: Callable[[Job, str, bool], None]
+    close: Callable[[], None]
+
+    def peek(self, job: Job) -> Snapshot | None:
+        return latest(self.store, job)
+
+    def poll(self, job: Job, visitor: str) -> Snapshot:
+        """The job's latest state. This renews its lease, and starts it if nobody is running it."""
+        snapshot = self.peek(job)
+        if snapshot and snapshot.ended:
+            return snapshot
+        self.store.set(job.lease, True, LEASE_SECONDS)
+        if self.store.get(job.claim) or not self.store.add(job.claim, True, CLAIM_SECONDS):
+            return snapshot or Snapshot("sent")
+        # The last claimant may have finished since the first look.
+        snapshot = self._start(job, visitor, self.peek(job) or Snapshot("dropped"))
+        if snapshot.ended:
+            self.store.delete(job.claim)
+        return snapshot
+
+    def release(self, job: Job) -> None:
+        """Stop the job, unless another watcher polls it in the next few seconds."""
+        self.store.delete(job.lease)
+
+    def incident(self) -> str:
+        """What has just gone wrong with the store, if anything."""
+        try:
+            return self.store.get(INCIDENT) or ""
+        except StoreError as error:
+            return str(error)
+
+    def _start(self, job: Job, visitor: str, last: Snapshot) -> Snapshot:
+        if last.ended:
+            return last
+        if last.state == "sent" and not last.restarted:
+            # The worker that it was sent to may have died, so another one gets a chance.
+            died = True
+        elif last.state == "sent":
+            reason = "No worker took this job. Ask whoever runs the server to start one."
+            return publish(self.store, job, Snapshot("failed", reason=reason))
+        else:
+            died = last.state in ("waiting", "running")
+        if died and last.restarted:
+            reason = "Two workers died while running this job. It may need too much memory."
+            return publish(self.store, job, Snapshot("failed", last.answer, reason))
+        snapshot = publish(self.store, job, Snapshot("sent", restarted=died))
+        self.dispatch(job, visitor, died)
+        return snapshot
+
+
+def open_queue() -> Queue:
+    """Threads and diskcache, or Celery and Redis if the operator has named a Redis server."""
+    if url := settings.text("redis_url"):
+        try:
+            from cyclic_dash.jobs.celery_queue import celery_dispatch
+            from cyclic_dash.jobs.redis_store import RedisStore
+        except ImportError as error:
+            needs = f"{settings.variable('redis_url')} needs the celery extra to be installed."
+            raise settings.SettingError(needs) from error
+        return Queue(RedisStore(url), celery_dispatch(url), lambda: None)
+    store = DiskStore(settings.cache_folder(), settings.number("cache_mb", 500) * 2**20)
+    scheduler = Scheduler(store)
+    return Queue(store, scheduler.submit, scheduler.close)

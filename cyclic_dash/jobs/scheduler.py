@@ -1,0 +1,191 @@
+"""Runs jobs on threads, one step of a study at a time, sharing the cores fairly among visitors.
+
+The next turn goes to the visitor who has used least time lately, so a newcomer starts at once
+however many long jobs are running. Forking for each job, as Dash's own manager does, hangs under
+a threaded server.
+"""
+
+import logging
+import math
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from cyclic_dash import settings
+from cyclic_dash.jobs.job import CLAIM_SECONDS, Job, Snapshot, State, publish
+from cyclic_dash.jobs.store import Store, StoreError
+from cyclic_dash.studies.study import Answer
+
+log = logging.getLogger(__name__)
+
+JOBS_PER_VISITOR = 8
+TURNS_PER_VISITOR = 2
+# A turn longer than this is a compilation or a factorisation. Others start beside it.
+LONG_TURN = 0.5
+SPARE_THREADS = 4
+# Time used counts for 1/e as much after this many seconds.
+MEMORY = 20.0
+# A job without a lease is parked at once. It is dropped if nobody has asked for it by then.
+GRACE = 2.0
+TICK = 0.2
+
+
+@dataclass(eq=False)
+class _Task:
+    job: Job
+    visitor: str
+    restarted: bool
+    answers: Iterator[Answer]
+    answer: Answer | None = None
+    spent: float = 0.0
+    published_at: float = -math.inf
+    turn_began: float | None = None
+    parked_at: float | None = None
+
+
+class Scheduler:
+    """Its threads start with the first job, so it may be made before a server forks."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._capacity = settings.number("max_jobs", 100)
+        self._slots = settings.threads()
+        self._tasks: dict[str, _Task] = {}
+        self._used: dict[str, float] = defaultdict(float)
+        self._changed = threading.Condition()
+        self._started = self._closed = False
+
+    def submit(self, job: Job, visitor: str, restarted: bool) -> None:
+        """Take the job on, or turn it away. A watcher's poll offers it again a little later."""
+        with self._changed:
+            if job.key in self._tasks:
+                return
+            watched = [task for task in self._tasks.values() if task.parked_at is None]
+            own = sum(task.visitor == visitor for task in watched)
+            if self._closed or len(watched) >= self._capacity or own >= JOBS_PER_VISITOR:
+                publish(self._store, job, Snapshot("turned away"))
+                self._store.set(job.claim, True, 1)
+                return
+            publish(self._store, job, Snapshot("waiting", restarted=restarted))
+            self._tasks[job.key] = _Task(job, visitor, restarted, job.answers())
+            self._start_threads()
+            self._changed.notify()
+
+    def close(self) -> None:
+        """Give up every job, so that another process can take it on without waiting."""
+        with self._changed:
+            self._closed = True
+            tasks = list(self._tasks.values())
+            self._changed.notify_all()
+        for task in tasks:
+            self._end(task, "dropped")
+
+    def _start_threads(self) -> None:
+        if not self._started:
+            self._started = True
+            for target in [self._keep_house] + [self._take_turns] * (self._slots + SPARE_THREADS):
+                threading.Thread(target=target, name="jobs", daemon=True).start()
+
+    def _take_turns(self) -> None:
+        while task := self._wait_for_turn():
+            began = time.monotonic()
+            try:
+                self._step(task)
+            except StoreError as error:
+                log.error("%s", error)
+            with self._changed:
+                elapsed = time.monotonic() - began
+                task.spent += elapsed
+                self._used[task.visitor] += elapsed
+                task.turn_began = None
+
+    def _wait_for_turn(self) -> _Task | None:
+        with self._changed:
+            while not self._closed:
+                if task := self._most_deserving():
+                    task.turn_began = time.monotonic()
+                    return task
+                self._changed.wait()
+        return None
+
+    def _most_deserving(self) -> _Task | None:
+        tasks, now = self._tasks.values(), time.monotonic()
+        turns = [(task.visitor, task.turn_began) for task in tasks if task.turn_began is not None]
+        if sum(now - began < LONG_TURN for _, began in turns) >= self._slots:
+            return None
+        busy = [visitor for visitor, _ in turns]
+        ready = [
+            task
+            for task in tasks
+            if task.turn_began is None
+            and task.parked_at is None
+            and busy.count(task.visitor) < TURNS_PER_VISITOR
+        ]
+        return min(
+            ready,
+            key=lambda task: (task.answer is not None, self._used[task.visitor], task.spent),
+            default=None,
+        )
+
+    def _step(self, task: _Task) -> None:
+        if not self._store.get(task.job.lease):
+            task.parked_at = time.monotonic()
+            return
+        try:
+            task.answer = next(task.answers)
+        except Exception as error:
+            if not self._closed:
+                self._end(task, "failed", task.job.failure(error))
+        else:
+            if task.answer.final:
+                self._end(task, "finished")
+            elif not self._closed and (task.spent < LONG_TURN or _age(task.published_at) > TICK):
+                snapshot = Snapshot("running", task.answer, restarted=task.restarted)
+                publish(self._store, task.job, snapshot)
+                task.published_at = time.monotonic()
+
+    def _end(self, task: _Task, state: State, reason: str = "") -> None:
+        with self._changed:
+            if self._tasks.get(task.job.key) is not task:
+                return
+            del self._tasks[task.job.key]
+            publish(self._store, task.job, Snapshot(state, task.answer, reason))
+            self._store.delete(task.job.claim)
+        log.info("%s %s %s after %.2f s", task.job.study, task.job.key[:8], state, task.spent)
+
+    def _keep_house(self) -> None:
+        renewed_at = -math.inf
+        while not self._closed:
+            time.sleep(TICK)
+            try:
+                self._review_leases()
+                if _age(renewed_at) > CLAIM_SECONDS / 6:
+                    renewed_at = time.monotonic()
+                    with self._changed:
+                        for task in self._tasks.values():
+                            self._store.set(task.job.claim, True, CLAIM_SECONDS)
+            except StoreError as error:
+                log.error("%s", error)
+            with self._changed:
+                fading = math.exp(-TICK / MEMORY)
+                recent = {who: used * fading for who, used in self._used.items() if used > 1e-3}
+                self._used = defaultdict(float, recent)
+                if self._tasks:
+                    self._changed.notify_all()
+
+    def _review_leases(self) -> None:
+        with self._changed:
+            idle = [task for task in self._tasks.values() if task.turn_began is None]
+        for task in idle:
+            if self._store.get(task.job.lease):
+                task.parked_at = None
+            elif task.parked_at is None:
+                task.parked_at = time.monotonic()
+            elif _age(task.parked_at) > GRACE:
+                self._end(task, "dropped")
+
+
+def _age(moment: float) -> float:
+    return time.monotonic() - moment
