@@ -40,13 +40,10 @@ Scheme = Annotated[
     Choice(
         "Reactions",
         {"minimal": "Minimal", "noisy": "Noisy"},
-        rare=True,
         help="Yang's eqs. 4–8, or section 4, where A + 2B reacts both ways. The ODE is the same.",
     ),
 ]
-Start = Annotated[
-    tuple[float, ...], Shares("Start", rare=True, help="Shares of rock, paper and scissors.")
-]
+Start = Annotated[tuple[float, ...], Shares("Start", help="Shares of rock, paper and scissors.")]
 
 
 def by_species(values: Array, prefix: str = "") -> dict[str, Array]:

@@ -57,7 +57,6 @@ class Timed(Params):
             whole=True,
             slider=(50, 50_000),
             log=True,
-            rare=True,
             help="At least this many at each point. The error falls as 1/√cycles.",
         ),
     ] = 500

@@ -26,8 +26,6 @@ class Field(ABC):
     label: str
     symbol: str = field(default="", kw_only=True)
     help: str = field(default="", kw_only=True)
-    # A rare option folds away on the page.
-    rare: bool = field(default=False, kw_only=True)
     # Empty text, or None, means that the parameter is not given.
     optional: bool = field(default=False, kw_only=True)
 

@@ -56,18 +56,23 @@ class Params(BaseModel):
     @classmethod
     def read(cls, given: Mapping[str, Any]) -> Self:
         """Parameters from text or Python values. Raises Refusal."""
+        params = cls.read_each(given)
+        params.check()
+        return params
+
+    @classmethod
+    def read_each(cls, given: Mapping[str, Any]) -> Self:
+        """Like `read`, without asking whether the values go together."""
         for name in given.keys() - cls.model_fields.keys():
             raise unknown(name, cls.model_fields, "parameter")
         try:
-            params = cls.model_validate(given)
+            return cls.model_validate(given)
         except ValidationError as errors:
             first = errors.errors()[0]
             cause = first.get("ctx", {}).get("error", first["msg"])
             if isinstance(cause, Refusal):
                 raise cause from None
             raise Refusal(str(first["loc"][0]), f"{cause}.") from None
-        params.check()
-        return params
 
     def as_text(self) -> dict[str, str]:
         """Every value as it would be typed."""
@@ -76,5 +81,5 @@ class Params(BaseModel):
 
 Seed = Annotated[
     int,
-    Number("Seed", 0, 2**53 - 1, whole=True, rare=True, help="The same seed gives the same run."),
+    Number("Seed", 0, 2**53 - 1, whole=True, help="The same seed gives the same run."),
 ]

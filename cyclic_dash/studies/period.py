@@ -30,7 +30,7 @@ PASSAGES_SHOWN = 9
 
 
 class PeriodParams(Timed):
-    mu: Annotated[float, replace(MUTATION_RATE, slider=(1e-10, 0.1))] = 1 / 216
+    mu: Annotated[float, replace(MUTATION_RATE, slider=(1e-10, 0.1))] = 1e-7
 
     def check(self) -> None:
         if self.method == "master" and self.mu == 0:

@@ -29,9 +29,9 @@ class SweepParams(Timed):
             help="Up to three more values of N on the same axes, such as 2^8, 2^12.",
         ),
     ] = ()
-    mu_min: Annotated[float, Number("Smallest μ", 1e-12, 10, rare=True)] = 1e-9
-    mu_max: Annotated[float, Number("Largest μ", 1e-12, 10, rare=True)] = 1e-2
-    points: Annotated[int, Number("Values of μ", 2, 64, whole=True, rare=True)] = 16
+    mu_min: Annotated[float, Number("Smallest μ", 1e-12, 10)] = 1e-9
+    mu_max: Annotated[float, Number("Largest μ", 1e-12, 10)] = 1e-2
+    points: Annotated[int, Number("Values of μ", 2, 64, whole=True)] = 16
 
     def check(self) -> None:
         if self.mu_min >= self.mu_max:

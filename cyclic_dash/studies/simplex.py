@@ -34,7 +34,6 @@ class Game(Params):
             3,
             3,
             optional=True,
-            rare=True,
             help="Replaces ε. Type 0 -1 2; 2 0 -1; -1 2 0, or paste three rows of cells.",
         ),
     ] = None
@@ -75,7 +74,6 @@ class SimplexParams(Game):
             Shares("start"),
             0,
             MOST_ORBITS,
-            rare=True,
             help="More orbits to draw, one start a row.",
         ),
     ] = ()

@@ -1,0 +1,104 @@
+// The Share and Export dialogs, which are filled when they open.
+
+import { download, element, ROOT } from "./dom.mjs";
+import { current } from "./session.mjs";
+
+const PNG_SCALE = 3;
+
+export async function openDialog(name) {
+  const dialog = document.getElementById(name);
+  const body = dialog.querySelector(".body");
+  const problem = element("p", { className: "refusal", role: "alert" });
+  const reporting = (work) => async () => {
+    problem.textContent = "";
+    try {
+      await work();
+    } catch (error) {
+      problem.textContent = error instanceof TypeError ? "The server can't be reached." : error.message;
+    }
+  };
+  body.replaceChildren(problem);
+  dialog.showModal();
+  await reporting(() => (name === "share" ? fillShare : fillExport)(body, reporting))();
+}
+
+function button(label, onclick, ariaLabel = null) {
+  return element("button", { className: "button", onclick, ariaLabel }, label);
+}
+
+function row(label, ...buttons) {
+  return element("div", { className: "row" }, element("span", {}, label), ...buttons);
+}
+
+function copyable(label, text) {
+  const field = element("textarea", { readOnly: true, value: text, rows: 2, ariaLabel: label });
+  const copy = button("Copy", async () => {
+    field.select();
+    // The clipboard's own interface is missing on plain HTTP, which is how a classroom connects.
+    if (navigator.clipboard) await navigator.clipboard.writeText(text);
+    else document.execCommand("copy");
+    copy.textContent = "Copied";
+  });
+  return element("div", { className: "row" }, field, copy);
+}
+
+async function fetched(route, parameters) {
+  const response = await fetch(`${ROOT}_export/${route}?${new URLSearchParams(parameters)}`);
+  if (!response.ok) throw new Error(await response.text());
+  return response;
+}
+
+async function fillShare(body) {
+  const link = current.link || location.href;
+  body.append(copyable("Link", link));
+  if (["localhost", "127.0.0.1", "[::1]"].includes(location.hostname)) {
+    const advice =
+      "This address works on this computer only. For a class, serve with --host 0.0.0.0 and " +
+      "open the page by the computer's network name.";
+    body.append(element("p", { className: "help" }, advice));
+  }
+  const svg = await (await fetched("qr.svg", { link })).text();
+  const src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
+  body.append(element("img", { className: "qr", src, alt: "The link as a QR code" }));
+}
+
+async function savePlot(plot, name, format) {
+  const { width, height } = plot._fullLayout;
+  const scale = format === "png" ? PNG_SCALE : 1;
+  await Plotly.downloadImage(plot, { format, width, height, scale, filename: name });
+}
+
+function figureRows(reporting) {
+  return [...document.querySelectorAll(".panel")].flatMap((panel) => {
+    const name = panel.id.replace("panel-", "");
+    const [plot, canvas] = [panel.querySelector(".plot"), panel.querySelector("canvas")];
+    const saver = (format, save) => button(format.toUpperCase(), reporting(save), `${name} as ${format}`);
+    const title = panel.querySelector("figcaption").textContent;
+    if (plot?._fullLayout) {
+      return [row(title, ...["svg", "png"].map((format) => saver(format, () => savePlot(plot, name, format))))];
+    }
+    const saveCanvas = () => canvas.toBlob((blob) => download(blob, `${name}.png`));
+    return canvas ? [row(title, saver("png", saveCanvas))] : [];
+  });
+}
+
+async function fillExport(body, reporting) {
+  const { page, query } = current;
+  const figures = figureRows(reporting);
+  if (figures.length) body.append(element("h3", {}, "Figures"), ...figures);
+  for (const { feed, study, command, python } of await (await fetched("commands", { page, query })).json()) {
+    const savers = ["csv", "json"].map((suffix) => {
+      const save = async () => {
+        const response = await fetched(`result.${suffix}`, { page, query, feed });
+        download(await response.blob(), `${study}.${suffix}`);
+      };
+      return button(suffix.toUpperCase(), reporting(save), `${feed} as ${suffix}`);
+    });
+    body.append(
+      element("h3", {}, `Data: ${feed}`),
+      row("Tables as CSV, or the whole result as JSON", ...savers),
+      copyable(`Command for ${feed}`, command),
+      copyable(`Python call for ${feed}`, python),
+    );
+  }
+}

@@ -1,0 +1,48 @@
+// Connects Dash's clientside callbacks and the document's events to the other modules.
+
+import * as controls from "./controls.mjs";
+import { openDialog } from "./dialogs.mjs";
+import { appears, ROOT } from "./dom.mjs";
+import * as network from "./network.mjs";
+import * as scenes from "./scenes.mjs";
+import * as session from "./session.mjs";
+import * as stream from "./stream.mjs";
+
+window.dash_clientside = {
+  ...window.dash_clientside,
+  cyclic: {
+    reply: (reply) => void session.receive(reply),
+    update: (update) => void stream.receive(update),
+    control() {
+      const edits = controls.editsIn(window.dash_clientside.callback_context);
+      if (edits) session.edit(edits);
+    },
+  },
+};
+
+function followLink(event, anchor) {
+  const elsewhere = event.button || event.ctrlKey || event.metaKey || event.shiftKey;
+  if (elsewhere || anchor.download || anchor.target || !anchor.href.startsWith(ROOT)) return;
+  event.preventDefault();
+  session.visit(anchor.href);
+}
+
+document.addEventListener("click", (event) => {
+  const target = event.target.closest("a[href], button");
+  if (!target) return;
+  const { action, opens, closes } = target.dataset;
+  if (target.href) followLink(event, target);
+  else if (action) session.edit({ action });
+  else if (opens) openDialog(opens);
+  else if (closes) document.getElementById(closes).close();
+  else if (target.id === "stop") stream.stopOrResume();
+});
+window.addEventListener("popstate", session.openAddress);
+scenes.onClick((click) => session.edit({ click }));
+network.onFailure(() => {
+  session.retry();
+  stream.retry();
+});
+
+await appears("#content");
+session.openAddress();

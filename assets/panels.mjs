@@ -1,0 +1,100 @@
+// Draws one panel from its parts, which are what web/figures.py makes: figures, tables or blanks.
+
+import { colour, element, setText } from "./dom.mjs";
+import { CONFIG, template } from "./template.mjs";
+
+const STALE_OPACITY = 0.3;
+
+// By plot element: its panel's own title, and what was last drawn in it.
+const known = new Map();
+const resizing = new ResizeObserver((entries) => {
+  for (const { target, contentRect } of entries) {
+    const size = target._fullLayout;
+    const off = size && Math.hypot(size.width - contentRect.width, size.height - contentRect.height);
+    if (off > 2 && contentRect.height) Plotly.Plots.resize(target);
+  }
+});
+
+export function release() {
+  resizing.disconnect();
+  for (const plot of known.keys()) Plotly.purge(plot);
+  known.clear();
+}
+
+/** A zoom or a turn of the camera lasts until the `revision` changes. */
+export async function draw(panel, parts, { revision, onClick }) {
+  const plot = panel.querySelector(".plot");
+  const caption = panel.querySelector("figcaption");
+  if (!known.has(plot)) {
+    known.set(plot, { title: caption.textContent });
+    resizing.observe(plot);
+  }
+  const memory = known.get(plot);
+  const identity = JSON.stringify([colour("--ink"), revision, parts.map((p) => [p.digest, p.stale])]);
+  if (identity === memory.identity) return;
+  memory.identity = identity;
+  setText(caption, parts.find((part) => part.caption)?.caption ?? memory.title);
+
+  const figures = parts.filter((part) => part.data);
+  plot.role = figures.length ? "img" : null;
+  plot.ariaLabel = figures.length ? `Plot: ${caption.textContent}` : null;
+  plot.tabIndex = parts.some((part) => part.rows) ? 0 : -1;
+  if (figures.length) return drawFigure(plot, figures, revision, onClick);
+  Plotly.purge(plot);
+  const tables = parts.filter((part) => part.rows);
+  const blank = element("p", { className: "blank" }, parts[0]?.blank ?? "");
+  plot.replaceChildren(tables.length ? tableOf(tables) : blank);
+}
+
+async function drawFigure(plot, figures, revision, onClick) {
+  const data = figures.flatMap(({ data, stale }) =>
+    data.map((trace) => (stale && !trace.fill ? { ...trace, opacity: STALE_OPACITY } : trace)),
+  );
+  const layout = Object.assign({}, ...figures.map((figure) => figure.layout).reverse());
+  for (const key of ["shapes", "annotations"]) {
+    layout[key] = figures.flatMap((figure) => figure.layout[key] ?? []);
+  }
+  Object.assign(layout, {
+    template: template(plot.clientWidth),
+    uirevision: revision,
+    clickanywhere: Boolean(onClick),
+  });
+  const first = !plot._fullLayout;
+  if (first) plot.replaceChildren();
+  const drawing = Plotly.react(plot, themed(data), themed(layout), CONFIG);
+  if (first && onClick) plot.on("plotly_click", (event) => onClick(clickOf(event)));
+  await drawing;
+}
+
+function clickOf({ points = [], xvals, yvals }) {
+  const [point] = points;
+  const finite = (value) => (Number.isFinite(value) ? value : null);
+  const custom = points.find((each) => each.customdata !== undefined)?.customdata;
+  return {
+    x: finite(xvals?.[0] ?? point?.x),
+    y: finite(yvals?.[0] ?? point?.y),
+    custom: ArrayBuffer.isView(custom) ? [...custom] : (custom ?? null),
+  };
+}
+
+/** A copy with the theme's colours in place of their variables. plotly may change the copy. */
+function themed(whole) {
+  const colours = {};
+  const copy = (value) => {
+    if (typeof value === "string") {
+      return value.replace(/var\((--[\w-]+)\)/g, (_, name) => (colours[name] ??= colour(name)));
+    }
+    if (Array.isArray(value)) return value.map(copy);
+    if (value?.constructor !== Object) return value;
+    return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, copy(each)]));
+  };
+  return copy(whole);
+}
+
+function tableOf(tables) {
+  const cell = (value) => (value?.href ? element("a", { href: value.href }, value.text) : (value ?? ""));
+  const row = (tag, values, className = "") =>
+    element("tr", { className }, ...values.map((value) => element(tag, {}, cell(value))));
+  const body = tables.flatMap(({ rows, stale }) => rows.map((each) => row("td", each, stale ? "stale" : "")));
+  return element("table", {}, element("thead", {}, row("th", tables[0].head)), element("tbody", {}, ...body));
+}

@@ -1,0 +1,100 @@
+// Holds each feed's latest scene, and lays the scenes over each other in the view's panels.
+// A scene whose job has been superseded stays, dimmed, until the new job has something to show.
+
+import { element, onThemeChange, setText } from "./dom.mjs";
+import * as panels from "./panels.mjs";
+
+let view = null;
+// By feed, in the feeds' order: the job that is wanted, and the `scene` with the job that it is of.
+let layers = new Map();
+let clickListener = () => {};
+
+export function onClick(listener) {
+  clickListener = listener;
+}
+
+export function begin(root, { clickable, onDrawn }) {
+  view = { root, clickable, onDrawn, values: {}, notes: [], opened: 0 };
+}
+
+export function clear() {
+  panels.release();
+  view = null;
+  layers = new Map();
+}
+
+export function plotOf(name) {
+  return document.querySelector(`#panel-${name} .plot`);
+}
+
+export function digests() {
+  const drawn = [...layers].filter(([, layer]) => layer.digest);
+  return Object.fromEntries(drawn.map(([name, { digest }]) => [name, digest]));
+}
+
+export function show(reply, { opening }) {
+  Object.assign(view, { values: reply.values, notes: reply.notes, opened: view.opened + opening });
+  layers = new Map(reply.feeds.map(({ name, job }) => [name, { ...layers.get(name), wanted: job }]));
+  return update(reply.feeds);
+}
+
+export async function update(feeds) {
+  if (!view) return;
+  for (const { name, job, scene, digest } of feeds) {
+    const layer = layers.get(name);
+    if (!layer || !digest) continue;
+    if (scene && digest !== layer.digest) layer.scene = decode(JSON.parse(scene));
+    if (scene || digest === layer.digest) Object.assign(layer, { job, digest });
+  }
+  await draw();
+}
+
+/** Undoes the binary arrays of web/scenes.py. */
+function decode(value) {
+  if (Array.isArray(value)) return value.map(decode);
+  if (value === null || typeof value !== "object") return value;
+  if (!value.binary) {
+    return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, decode(each)]));
+  }
+  const text = atob(value.binary);
+  const bytes = new Uint8Array(text.length);
+  for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
+  const size = value.shape.reduce((product, length) => product * length);
+  const Numbers = bytes.length === 4 * size ? Float32Array : Float64Array;
+  return shaped(new Numbers(bytes.buffer), value.shape);
+}
+
+function shaped(flat, [rows, ...rest]) {
+  if (!rest.length) return flat;
+  const width = flat.length / rows;
+  return Array.from({ length: rows }, (_, k) => shaped(flat.subarray(k * width, (k + 1) * width), rest));
+}
+
+async function draw() {
+  const { root, values, notes, opened, clickable, onDrawn } = view;
+  const drawn = [...layers]
+    .filter(([, layer]) => layer.scene)
+    .map(([name, layer]) => ({ name, stale: layer.job !== layer.wanted, ...layer }));
+
+  const speaking = drawn.filter(({ scene }) => scene.finding);
+  const finding = root.querySelector("#finding");
+  setText(finding, speaking.map(({ scene }) => scene.finding).join(" "));
+  finding.classList.toggle("stale", speaking.some(({ stale }) => stale));
+  const fresh = drawn.filter(({ stale }) => !stale);
+  const lines = new Set([...notes, ...fresh.flatMap(({ scene }) => scene.notes)]);
+  root.querySelector("#notes").replaceChildren(...[...lines].map((line) => element("li", {}, line)));
+
+  const drawings = [...root.querySelectorAll(".panel:has(> .plot)")].map((panel) => {
+    const name = panel.id.replace("panel-", "");
+    const parts = drawn
+      .filter(({ scene }) => name in scene.panels)
+      .map(({ scene, stale, digest }) => ({ ...scene.panels[name], stale, digest }));
+    const onClick = clickable ? (click) => clickListener({ panel: name, ...click }) : null;
+    return panels.draw(panel, parts, { revision: opened, onClick });
+  });
+  await Promise.all(drawings);
+  const extras = Object.fromEntries(drawn.map(({ name, scene }) => [name, scene.extras]));
+  if (view?.root === root) onDrawn({ values, extras });
+}
+
+onThemeChange(() => view && draw());

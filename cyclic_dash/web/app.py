@@ -1,0 +1,123 @@
+"""The app factory: the shell, the callbacks and the routes, put together."""
+
+import re
+import secrets
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output
+from flask import Flask, Response, jsonify
+from threadpoolctl import threadpool_limits
+
+from cyclic_dash import settings
+from cyclic_dash.jobs.manager import QueueManager
+from cyclic_dash.jobs.queue import Queue, open_queue
+from cyclic_dash.jobs.store import StoreError
+from cyclic_dash.version import __version__
+from cyclic_dash.web import responses
+from cyclic_dash.web.exports import export_routes
+from cyclic_dash.web.pages import PAGES
+from cyclic_dash.web.replies import reply_to
+from cyclic_dash.web.shell import INDEX, shell
+from cyclic_dash.web.streaming import POLL_MILLISECONDS, look
+
+SECRET_SECONDS = 10 * 365 * 86400
+
+
+def create_app() -> Dash:
+    """The queue is at `app.server.extensions["queue"]`. Close it when the process stops."""
+    # Requests and jobs are the parallelism. BLAS's own threads would only spin against them.
+    threadpool_limits(1)
+    # A request must not wait the default 5 ms for the interpreter each time that it reads a socket.
+    sys.setswitchinterval(0.001)
+    queue, prefix = open_queue(), url_prefix()
+    server = Flask(__name__, static_folder=None)
+    server.extensions["queue"] = queue
+    server.secret_key = _signing_secret(queue)
+    app = Dash(
+        __name__,
+        server=server,  # type: ignore[arg-type]
+        url_base_pathname=prefix,
+        title="Cyclic Dash",
+        update_title=None,
+        index_string=INDEX.replace("assets/", f"{prefix}assets/"),
+        assets_folder=str(_assets_folder()),
+        # main.mjs imports the other modules.
+        assets_ignore=r"^(?!main\.).*\.mjs$",
+        suppress_callback_exceptions=True,
+        prevent_initial_callbacks=True,
+        background_callback_manager=QueueManager(queue, partial(look, queue)),
+        shared_storage=None,
+        add_log_handler=False,
+    )
+    app.scripts.append_script(
+        {"namespace": "plotly", "relative_package_path": "package_data/plotly.min.js"}
+    )
+    app.layout = shell()
+    _add_callbacks(app, queue)
+    for routes in [export_routes(queue), *(page.routes for page in PAGES.values() if page.routes)]:
+        server.register_blueprint(routes, url_prefix=prefix)
+    for path in {"/healthz", f"{prefix}healthz"}:
+        server.add_url_rule(path, path, partial(_health, queue))
+    responses.configure(server, app.csp_hashes())
+    return app
+
+
+def url_prefix() -> str:
+    path = settings.text("url_prefix").strip("/")
+    if not re.fullmatch(r"[\w/~.-]*", path, re.ASCII):
+        name = settings.variable("url_prefix")
+        raise settings.SettingError(f"{name} must be a path such as /tools/cyclic, not {path!r}.")
+    return f"/{path}/" if path else "/"
+
+
+def _assets_folder() -> Path:
+    """Inside the package in a wheel, and at the top of a checkout."""
+    packaged = Path(__file__).with_name("assets")
+    return packaged if packaged.is_dir() else Path(__file__).parents[2] / "assets"
+
+
+def _signing_secret(queue: Queue) -> str:
+    """Every process that answers polls needs the same one."""
+    secret = secrets.token_hex(32)
+    queue.store.add("secret", secret, SECRET_SECONDS)
+    secret = queue.store.get("secret") or secret
+    queue.store.disconnect()
+    return secret
+
+
+def _health(queue: Queue) -> tuple[Response, int]:
+    try:
+        queue.store.set("health", True, 1)
+    except StoreError as error:
+        return jsonify(status="failing", reason=str(error), version=__version__), 503
+    return jsonify(status="ok", version=__version__), 200
+
+
+def _add_callbacks(app: Dash, queue: Queue) -> None:
+    @app.callback(Output("content", "children"), Output("reply", "data"), Input("request", "data"))
+    def respond(request: object) -> tuple[Any, dict[str, Any]]:
+        return reply_to(queue, request)
+
+    @app.callback(
+        Output("ended", "data"),
+        Input("ask", "data"),
+        background=True,
+        progress=[Output("update", "data")],
+        interval=POLL_MILLISECONDS,
+    )
+    def stream(set_progress: object, ask: object) -> None:
+        """Only declares the callback. The manager answers its polls with `streaming.look`."""
+
+    listeners = {
+        "reply": [Input("reply", "data")],
+        "update": [Input("update", "data")],
+        "control": [
+            Input({"input": ALL, "part": ALL}, "value"),
+            Input({"switch": ALL, "part": ALL}, "checked"),
+        ],
+    }
+    for name, inputs in listeners.items():
+        app.clientside_callback(ClientsideFunction("cyclic", name), *inputs)

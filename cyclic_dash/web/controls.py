@@ -1,0 +1,82 @@
+"""A parameter's control, made from its field. assets/controls.mjs keeps it up to date."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from cyclic_dash.studies.fields import Choice, Field, Number, Rows, Switch
+from cyclic_dash.studies.params import Params
+from cyclic_dash.web import sliders
+
+# The options of a choice sit side by side if their labels total no more characters than this.
+SEGMENTS_FIT = 28
+
+
+def control_props(values: Params) -> dict[str, dict[str, dict[str, Any]]]:
+    """What each control shows for these values: {parameter: {part: {property: value}}}."""
+    props: dict[str, dict[str, dict[str, Any]]] = {}
+    for name, text in values.as_text().items():
+        if isinstance(values.fields()[name], Switch):
+            props[name] = {"switch": {"checked": getattr(values, name)}}
+        else:
+            props[name] = {"entry": {"value": text}}
+    marks = values.marks()
+    for name, field in sliders.sliding(type(values)).items():
+        props[name]["slider"] = {
+            "value": sliders.position_of(field, getattr(values, name)),
+            "marks": sliders.marks_of(field, marks.get(name, {})),
+        }
+    return props
+
+
+def controls(values: Params) -> dict[str, Component]:
+    props = control_props(values)
+    return {name: _control(name, field, props[name]) for name, field in values.fields().items()}
+
+
+def _control(name: str, field: Field, props: dict[str, dict[str, Any]]) -> Component:
+    def part(kind: str) -> dict[str, Any]:
+        role = "switch" if kind == "switch" else "input"
+        return {"id": {role: name, "part": kind}, **props[kind]}
+
+    label = [field.label, *([html.I(field.symbol, className="symbol")] if field.symbol else [])]
+    if isinstance(field, Switch):
+        parts = [dmc.Switch(label=field.label, **part("switch"))]
+    elif isinstance(field, Choice):
+        parts = [_choice(field, part("entry"))]
+    elif isinstance(field, Rows):
+        parts = [dmc.Textarea(label=label, autosize=True, maxRows=5, **_TYPED, **part("entry"))]
+    else:
+        parts = [dmc.TextInput(label=label, **_TYPED, **part("entry"))]
+    if "slider" in props:
+        parts.append(
+            dmc.Slider(
+                max=sliders.STEPS,
+                label=None,
+                thumbLabel=f"{field.label} slider",
+                updatemode="drag",
+                **part("slider"),
+            )
+        )
+    elif field.help:
+        parts.append(html.P(field.help, className="help"))
+    return html.Div(
+        [*parts, html.P(className="refusal", role="alert")],
+        id=f"control-{name}",
+        className="control number" if isinstance(field, Number) else "control",
+        title=field.help if "slider" in props else None,
+    )
+
+
+# A value counts on Enter or on leaving the field, not half typed.
+_TYPED = {"debounce": True, "spellCheck": False, "autoComplete": "off"}
+
+
+def _choice(field: Choice, props: dict[str, Any]) -> Component:
+    data = [{"value": value, "label": label} for value, label in field.options.items()]
+    if sum(map(len, field.options.values())) > SEGMENTS_FIT:
+        return dmc.Select(label=field.label, data=data, allowDeselect=False, **props)
+    segments = dmc.SegmentedControl(data=data, fullWidth=True, transitionDuration=0, **props)
+    return html.Fieldset([html.Legend(field.label), segments])

@@ -1,0 +1,196 @@
+"""The vocabulary that pages draw in. Theory is a line; simulation is points with error bars.
+
+Figures are plain dictionaries in plotly's schema, because its classes take longer to validate a
+figure than the models take to compute one. A colour is a variable of assets/theme.css, so the
+browser can change theme without asking. assets/template.mjs holds the one plotly template.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cyclic_dash.models.model import Array
+from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.studies.study import Table
+from cyclic_dash.web import wording
+from cyclic_dash.web.page import Content
+
+Trace = dict[str, Any]
+
+INK, MUTED, GRID, SURFACE = "var(--ink)", "var(--muted)", "var(--grid)", "var(--surface)"
+BAND = "var(--band)"
+SPECIES_COLOURS = {name: f"var(--{name})" for name in SPECIES}
+# For things that are not species. The first is simulation's colour wherever there is only one.
+SERIES = tuple(f"var(--series-{k})" for k in range(1, 6))
+SIMULATED = SERIES[0]
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
+STABILITY_MARKERS = {
+    "stable": ("circle", INK),
+    "unstable": ("circle", SURFACE),
+    "saddle": ("diamond", SURFACE),
+    "neutral": ("circle", MUTED),
+}
+SHADING = ((0, "var(--shade-low)"), (1, "var(--shade-high)"))
+
+
+def figure(traces: Iterable[Trace], *, caption: str = "", **layout: Any) -> Content:
+    """`caption` replaces the panel's title. Where feeds share a panel, the first's layout wins."""
+    return {"data": list(traces), "layout": layout, "caption": caption}
+
+
+def table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> Content:
+    """A cell is text or a `link`. Where feeds share a panel, their rows follow each other."""
+    return {"head": list(head), "rows": [list(row) for row in rows]}
+
+
+def link(text: str, href: str) -> dict[str, str]:
+    return {"text": text, "href": href}
+
+
+def blank(reason: str) -> Content:
+    """A panel with nothing to plot, and why. It gives way to any other feed's traces."""
+    return {"blank": reason}
+
+
+def axis(title: str, *, log: bool = False, span: Sequence[float] = (), **more: Any) -> Content:
+    """`span` is in the data's units, even on a logarithmic axis."""
+    ends = {"range": (np.log10(span) if log else np.asarray(span)).tolist()} if len(span) else {}
+    ticks: Content = {"minorloglabels": "complete"} if log else {}
+    if log and len(span) and 100 < span[1] / span[0] < 1e6:
+        # Left to itself, plotly crowds such an axis with labels at 2 and 5.
+        ticks["dtick"] = 1
+    return {"title": {"text": title}, "type": "log" if log else "linear", **ticks, **ends, **more}
+
+
+def _trace(x: ArrayLike, y: ArrayLike, name: str, **more: Any) -> Trace:
+    """A trace without a name stays out of the legend, and is silent on hover unless told."""
+    silent = {} if name or "hovertemplate" in more else {"hoverinfo": "skip"}
+    return {"x": x, "y": y, "name": name, "showlegend": bool(name), **silent, **more}
+
+
+def line(
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str = "",
+    *,
+    colour: str = INK,
+    width: float = 2.5,
+    dash: str = "solid",
+    **more: Any,
+) -> Trace:
+    """NaN breaks the line."""
+    style = {"color": colour, "width": width, "dash": dash}
+    return _trace(x, y, name, **{"mode": "lines", "line": style, **more})
+
+
+def points(
+    x: ArrayLike,
+    y: ArrayLike,
+    name: str = "",
+    *,
+    errors: ArrayLike | None = None,
+    colour: str = SIMULATED,
+    symbol: str = "circle",
+    size: float = 10,
+    **more: Any,
+) -> Trace:
+    outline = {"color": colour, "width": 2} if "open" in symbol else {"color": SURFACE, "width": 1}
+    marker = {"color": colour, "symbol": symbol, "size": size, "line": outline}
+    if errors is not None:
+        more["error_y"] = {"array": errors, "color": colour, "thickness": 2, "width": 5}
+    return _trace(x, y, name, **{"mode": "markers", "marker": marker, **more})
+
+
+def hover(texts: Sequence[str]) -> dict[str, Any]:
+    """The options that give each of a trace's points its own text on hover."""
+    return {"text": texts, "hovertemplate": "%{text}<extra></extra>"}
+
+
+def shares_of(columns: Table, prefix: str = "") -> Array:
+    """A table's three species as an array of shape (3, rows)."""
+    return np.array([columns[prefix + name] for name in SPECIES])
+
+
+def species_lines(t: ArrayLike, shares: Array, *, named: bool = True, **style: Any) -> list[Trace]:
+    """One line for each species, in its colour. The legend toggles all of a species' lines."""
+    return [
+        line(t, share, name if named else "", colour=colour, legendgroup=name, **style)
+        for (name, colour), share in zip(SPECIES_COLOURS.items(), shares, strict=True)
+    ]
+
+
+def species_dots(t: ArrayLike, shares: Array, name: str) -> list[Trace]:
+    """A simulated path as fine lines, to lie under theory's. Markers would be far slower."""
+    key = line([np.nan], [np.nan], name, colour=MUTED, width=1, dash="dot")
+    return [*species_lines(t, shares, named=False, width=1.5, dash="2px,2px"), key]
+
+
+def bars(
+    left: Array, right: Array, heights: Array, name: str = "", colour: str = SIMULATED
+) -> Trace:
+    """A histogram whose bins have the given edges."""
+    style = {"color": colour, "line": {"width": 0}}
+    return _trace((left + right) / 2, heights, name, type="bar", width=right - left, marker=style)
+
+
+def equilibria(places: Array, states: Array, eigenvalues: Array, stability: Array) -> list[Trace]:
+    """Equilibria drawn by their stability, with their state and eigenvalues on hover.
+
+    Each array's last axis runs over the equilibria. `places` is x and y.
+    """
+    traces = []
+    for kind, (symbol, fill) in STABILITY_MARKERS.items():
+        chosen = np.flatnonzero(stability == kind)
+        if chosen.size:
+            text = [
+                f"<b>{kind}</b> at ({', '.join(map(wording.number, states[:, k]))})<br>"
+                f"eigenvalues {', '.join(map(wording.complex_number, eigenvalues[:, k]))}"
+                for k in chosen
+            ]
+            marker = {
+                "symbol": symbol,
+                "color": fill,
+                "size": 13,
+                "line": {"color": INK, "width": 2},
+            }
+            x, y = places[:, chosen]
+            traces.append(points(x, y, kind, marker=marker, **hover(text)))
+    return traces
+
+
+def joined(pieces: Iterable[Array]) -> Array:
+    """Curves of shape (coordinates, points) as one, broken by NaN. One trace draws faster."""
+    return np.hstack([np.pad(piece, ((0, 0), (0, 1)), constant_values=np.nan) for piece in pieces])
+
+
+def arrows(trails: Array, head: float, *, colour: str = MUTED, width: float = 1.2) -> Trace:
+    """Curves x + iy of shape (curves, points), each ending in a head of the given length.
+
+    The axes must be to scale. A curve that does not move gets no head.
+    """
+    tips = trails[:, -1:]
+    last = tips - trails[:, -2:-1]
+    back = -head * np.divide(last, abs(last), out=np.zeros_like(last), where=last != 0)
+    gap = np.full_like(tips, complex(np.nan, np.nan))
+    barbs = [tips + back * np.exp(0.45j), tips, tips + back * np.exp(-0.45j)]
+    whole = np.hstack([trails, *barbs, gap]).ravel().astype(np.complex64)
+    return line(whole.real, whole.imag, colour=colour, width=width)
+
+
+def label(x: float, y: float, text: str, *, colour: str = INK, **more: Any) -> Content:
+    """An annotation. On a logarithmic axis plotly wants the logarithm of its place."""
+    return {"x": x, "y": y, "text": text, "showarrow": False, "font": {"color": colour}, **more}
+
+
+def upright(x: float, *, colour: str = MUTED, dash: str = "dot", top: float = 1) -> Content:
+    """A vertical line up to a fraction of the plot's height, for the layout's `shapes`."""
+    style = {"color": colour, "width": 1.5, "dash": dash}
+    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": top, "line": style}
+
+
+def band(low: float, high: float) -> Content:
+    """A shaded range of x, for the layout's `shapes`."""
+    place = {"x0": low, "x1": high, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    return {"type": "rect", "fillcolor": BAND, "line": {"width": 0}, **place}

@@ -1,0 +1,118 @@
+"""One view's layout: controls beside the plots, and prose below."""
+
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from cyclic_dash.studies.params import Params
+from cyclic_dash.web.controls import controls
+from cyclic_dash.web.links import link_to, open_link
+from cyclic_dash.web.page import Page, Panel, Preset, View
+
+
+def button(label: str, **data: str) -> Component:
+    """A plain button. A script finds it by its data attributes."""
+    attributes: dict[str, Any] = {f"data-{name}": value for name, value in data.items()}
+    return html.Button(label, className="button", **attributes)
+
+
+def view_id(page: Page, view: View[Any]) -> str:
+    return f"view-{page.name}-{view.name}"
+
+
+def view_layout(page: Page, view: View[Any], values: Params) -> Component:
+    stage = [
+        *_tabs(page, view),
+        html.P(id="finding", className="finding"),
+        html.Div([_panel(panel) for panel in view.panels], className="panels", style=_grid(view)),
+        html.Div(
+            [
+                *view.toolbar,
+                *(button(label, action=label) for label in view.actions),
+                html.Progress(id="progress", max="1", hidden=True, title="Progress"),
+                html.Span(id="status", role="status"),
+                html.Button("Stop", id="stop", className="button", hidden=True),
+                html.Ul(id="notes"),
+            ],
+            className="footer",
+        ),
+    ]
+    return html.Div(
+        [
+            html.H1(f"{page.title}: {view.title}", className="unseen"),
+            html.Div(stage, className="stage"),
+            *_sidebar(page, view, values),
+            html.Div([_card(section) for section in prose_of(view.prose)], className="prose"),
+        ],
+        id=view_id(page, view),
+        className="view" if view.controls else "view reading",
+    )
+
+
+@cache
+def prose_of(name: str) -> list[str]:
+    text = (files("cyclic_dash.web.pages") / "prose" / f"{name}.md").read_text("utf-8")
+    return [f"## {section}" for section in f"\n{text}".split("\n## ")[1:]]
+
+
+def preset_link(page: Page, view: View[Any], preset: Preset) -> str:
+    return link_to(page, view, open_link(page, preset.query).given)
+
+
+def _card(markdown: str) -> Component:
+    return html.Section(dcc.Markdown(markdown, mathjax="$" in markdown))
+
+
+def _tabs(page: Page, current: View[Any]) -> list[Component]:
+    if len(page.views) == 1:
+        return []
+    marked: dict[str, Any] = {"aria-current": "page"}
+    named: dict[str, Any] = {"aria-label": "Views"}
+    tabs = [
+        html.A(view.title, href=link_to(page, view, {}), **(marked if view is current else {}))
+        for view in page.views
+    ]
+    return [html.Nav(tabs, className="tabs", **named)]
+
+
+def _panel(panel: Panel) -> Component:
+    content = html.Div(className="plot") if panel.content is None else panel.content
+    return html.Figure(
+        [html.Figcaption(panel.title), content],
+        id=f"panel-{panel.name}",
+        className="panel",
+        style={"gridArea": panel.name},
+    )
+
+
+def _grid(view: View[Any]) -> dict[str, str]:
+    def tracks(sizes: Sequence[float], count: int) -> str:
+        return " ".join(f"minmax(0, {size}fr)" for size in sizes or [1] * count)
+
+    return {
+        "gridTemplateAreas": " ".join(f'"{row}"' for row in view.grid),
+        "gridTemplateColumns": tracks(view.columns, len(view.grid[0].split())),
+        "gridTemplateRows": tracks(view.rows, len(view.grid)),
+    }
+
+
+def _sidebar(page: Page, view: View[Any], values: Params) -> list[Component]:
+    if not view.controls:
+        return []
+    folded = controls(values)
+    parts = [folded.pop(name) for name in view.controls]
+    if folded:
+        parts.append(html.Details([html.Summary("More options"), *folded.values()], id="more"))
+    if view.presets:
+        links = [
+            html.Li(
+                html.A([each.title, html.Small(each.source)], href=preset_link(page, view, each))
+            )
+            for each in view.presets
+        ]
+        parts += [html.H2("Presets"), html.Ul(links, className="presets")]
+    return [html.Div(parts, className="sidebar")]

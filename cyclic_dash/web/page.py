@@ -1,0 +1,114 @@
+"""How a page is declared. Its controls, link, streaming and export all follow from this.
+
+A *page* has one or more *views*, shown as tabs. A view has parameters, panels and *feeds*. A feed
+is a study and a function that draws the study's answer as a *scene*. Several feeds may draw into
+one panel: their traces are laid over each other in the order of the feeds.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from dash.development.base_component import Component
+from flask import Blueprint
+
+from cyclic_dash.studies.params import Params
+from cyclic_dash.studies.study import Answer, Study
+
+# A view's own parameters: those of its studies, by inheritance, and any that only affect drawing.
+V = TypeVar("V", bound=Params)
+# What `figures.figure` or `figures.table` returns.
+Content = dict[str, Any]
+# New values for some parameters, as text or Python objects.
+Edits = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Scene:
+    # By the panel's name.
+    panels: Mapping[str, Content] = field(default_factory=dict)
+    # What these values show, in a sentence. The feeds' findings are joined.
+    finding: str = ""
+    # Shown under the plots, after the answer's own notes.
+    notes: tuple[str, ...] = ()
+    # For the view's script. NumPy arrays arrive as typed arrays.
+    extras: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Feed(Generic[V]):
+    # Names the feed in exports.
+    name: str
+    study: Study[Any]
+    draw: Callable[[Answer, V], Scene]
+    # A quick study always ends within about 0.1 s. It skips the queue, and follows a slider.
+    quick: bool = False
+    when: Callable[[V], bool] = lambda values: True
+    # The study takes the view's values of the same name, and then these.
+    given: Callable[[V], Edits] = lambda values: {}
+    # If the study refuses the values, the page takes them anyway and notes why this is missing.
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class Panel:
+    name: str
+    title: str
+    # Takes the place of a plot, for the view's script to work on.
+    content: Component | None = None
+
+
+@dataclass(frozen=True)
+class Preset:
+    title: str
+    # The figure that it reproduces: "Yang fig. 2".
+    source: str
+    # The parameters that differ from their defaults, as in a link.
+    query: str
+
+
+@dataclass(frozen=True)
+class Click:
+    """In the units of the panel's first axes. `custom` is the `customdata` of a clicked point."""
+
+    panel: str
+    x: float | None = None
+    y: float | None = None
+    custom: Any = None
+
+
+@dataclass(frozen=True)
+class View(Generic[V]):
+    name: str
+    title: str
+    params: type[V]
+    # The controls that are in sight, in order. The rest fold away.
+    controls: Sequence[str]
+    feeds: Sequence[Feed[V]]
+    panels: Sequence[Panel]
+    # Rows of panel names, as in CSS's grid-template-areas.
+    grid: Sequence[str]
+    # A Markdown file in pages/prose/, without its suffix. Each `##` section becomes a card.
+    prose: str
+    # Relative sizes of the grid's columns and rows. They are equal unless given.
+    columns: Sequence[float] = ()
+    rows: Sequence[float] = ()
+    presets: Sequence[Preset] = ()
+    on_click: Callable[[V, Click], Edits] | None = None
+    # Buttons that change values, by their label.
+    actions: Mapping[str, Callable[[V], Edits]] = field(default_factory=dict)
+    # A module in assets/widgets/, without its suffix, and the buttons that it works.
+    script: str = ""
+    toolbar: Sequence[Component] = ()
+
+
+@dataclass(frozen=True)
+class Page:
+    # The route without its slash.
+    name: str
+    title: str
+    views: Sequence[View[Any]]
+    # The name that a link gives the view under.
+    selector: str = "view"
+    # Routes of its own, for what can't go through a callback.
+    routes: Blueprint | None = None

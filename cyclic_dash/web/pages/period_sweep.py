@@ -1,0 +1,198 @@
+"""The period against μ, with the run behind one chosen point beside it."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated
+
+import numpy as np
+
+from cyclic_dash.models.model import Array
+from cyclic_dash.studies import period, period_sweep
+from cyclic_dash.studies.cycle_timing import METHODS
+from cyclic_dash.studies.fields import Choice
+from cyclic_dash.studies.study import Answer
+from cyclic_dash.theory import period_laws
+from cyclic_dash.web import figures, wording
+from cyclic_dash.web.figures import MUTED, SERIES, SYMBOLS, Trace
+from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.pages.period_run import draw_run
+
+AXES = {
+    "log": "Logarithmic period",
+    "linear": "Linear period",
+    "scaled": "Logarithmic, against μN ln N",
+}
+
+
+class Values(period.PeriodParams, period_sweep.SweepParams):
+    axes: Annotated[str, Choice("Axes", AXES)] = "log"
+
+    def across(self, size: int, mu: Array | float) -> Array:
+        """Where a mutation rate lies on the horizontal axis."""
+        return np.asarray(mu) / (period_laws.crossover(size) if self.axes == "scaled" else 1)
+
+
+def draw_sweep(answer: Answer, values: Values) -> Scene:
+    sizes = values.sizes()
+    ends = np.array(
+        [values.across(size, np.array([values.mu_min, values.mu_max])) for size in sizes]
+    )
+    span = (ends.min() / 1.6, ends.max() * 1.6)
+    regions, names = _regions(values, span)
+    plot = figures.figure(
+        [*_theory(answer, values), *_measurements(answer, values)],
+        xaxis=figures.axis(
+            "μN ln N" if values.axes == "scaled" else "mutation rate μ", log=True, span=span
+        ),
+        yaxis=_period_axis(answer, values),
+        shapes=regions,
+        annotations=names,
+        legend={"orientation": "v", "x": 1, "xanchor": "right", "y": 0.9, "yanchor": "top"},
+        margin={"t": 8},
+    )
+    return Scene({"sweep": plot})
+
+
+def _theory(answer: Answer, values: Values) -> Iterator[Trace]:
+    ode, sizes = answer.tables["ode"], values.sizes()
+    for size in sizes if values.axes == "scaled" else sizes[:1]:
+        first = size == values.N
+        if len(ode["mu"]):
+            across = values.across(size, ode["mu"])
+            law = period_laws.logarithmic_law(values.beta, ode["mu"])
+            yield figures.line(across, ode["period"], "ODE" * first, width=3)
+            yield figures.line(
+                across, law, "−3 ln μ + constant" * first, colour=SERIES[4], dash="dot"
+            )
+    for size, colour in zip(sizes, SERIES, strict=False):
+        # Past the crossover the wait at a corner is shorter than the way along an edge.
+        highest = min(values.mu_max, period_laws.crossover(size))
+        if highest > values.mu_min:
+            mu = np.geomspace(values.mu_min, highest, 40)
+            yield figures.line(
+                values.across(size, mu),
+                period_laws.waiting_law(size, mu),
+                "3/(Nμ)" * (size == values.N),
+                colour=colour,
+                width=2,
+                dash="dash",
+            )
+
+
+def _measurements(answer: Answer, values: Values) -> Iterator[Trace]:
+    table = answer.tables["points"]
+    for size, colour, symbol in zip(values.sizes(), SERIES, SYMBOLS, strict=False):
+        mu, mean, error = (table[name][table["N"] == size] for name in ("mu", "period", "stderr"))
+        yield figures.points(
+            values.across(size, mu),
+            mean,
+            f"{METHODS[values.method]}, N = {wording.population(size)}",
+            errors=np.nan_to_num(error),
+            colour=colour,
+            symbol=symbol,
+            size=9,
+            customdata=[[size, rate] for rate in mu.tolist()],
+            **figures.hover(
+                [
+                    f"μ = {wording.number(rate)}<br>period {wording.measured(*timing)}"
+                    for rate, *timing in zip(mu, mean, error, strict=True)
+                ]
+            ),
+        )
+
+
+def _period_axis(answer: Answer, values: Values) -> Content:
+    """The range comes from theory where it can, so that it holds still as points arrive."""
+    known = np.concatenate([answer.tables["ode"]["period"], answer.tables["points"]["period"]])
+    known = known[np.isfinite(known)]
+    if values.axes == "linear":
+        # Region III would flatten everything else, so it runs off the top.
+        highest = 2 * float(period_laws.logarithmic_law(values.beta, min(values.mu_min, 1e-3)))
+        return figures.axis("period", span=(0, highest))
+    waiting = period_laws.waiting_law(min(values.sizes()), values.mu_min) * (values.method != "ode")
+    span = (known.min(initial=10) / 1.5, 2.2 * max(known.max(initial=30), float(waiting)))
+    return figures.axis("period", log=True, span=span)
+
+
+def _regions(values: Values, span: tuple[float, float]) -> tuple[list[Content], list[Content]]:
+    """Region II shaded, the crossover marked, and all three named, for the first N."""
+    low, high = values.across(values.N, np.array(period_laws.region_two(values.N)))
+    middle = float(values.across(values.N, period_laws.crossover(values.N)))
+    extents = {"III": (span[0], low), "II": (low, high), "I": (high, span[1])}
+    names = []
+    for name, (left, right) in extents.items():
+        left, right = max(left, span[0]), min(right, span[1])
+        if right > 2 * left:
+            place = math.log10(left * right) / 2
+            names.append(figures.label(place, 1, f"<b>{name}</b>", yref="paper", yanchor="top"))
+    if span[0] < middle < span[1]:
+        at_foot = {"yref": "paper", "yanchor": "bottom", "xanchor": "right"}
+        names.append(figures.label(math.log10(middle), 0, "μN ln N = 1", colour=MUTED, **at_foot))
+    return [figures.band(low, high), figures.upright(middle, top=0.95)], names
+
+
+def draw_chosen(answer: Answer, values: Values) -> Scene:
+    """The run's own panels, and a ring round its point in the sweep."""
+    scene = draw_run(answer, values)
+    if answer.summary["period"] is None:
+        return scene
+    place = [values.across(values.N, values.mu)], [answer.summary["period"]]
+    point = figures.points(*place, errors=[answer.summary["stderr"] or 0], size=9)
+    ring = figures.points(*place, colour=figures.INK, symbol="circle-open", size=22)
+    return Scene({**scene.panels, "sweep": figures.figure([point, ring])}, scene.finding)
+
+
+def choose_point(values: Values, click: Click) -> Edits:
+    if click.panel != "sweep":
+        return {}
+    if isinstance(click.custom, list) and len(click.custom) == 2:
+        size, mu = click.custom
+        others = tuple(values.N if each == size else each for each in values.compare)
+        return {"mu": mu, "N": size, "compare": others}
+    if click.x is None or click.x <= 0:
+        return {}
+    return {"mu": float(f"{click.x / values.across(values.N, 1.0):.2g}")}
+
+
+THREE_SIZES = "N=2^14&compare=2^8,2^11"
+VIEW = View(
+    name="sweep",
+    title="Period against mutation rate",
+    params=Values,
+    controls=("mu", "N", "beta", "cycles", "method", "axes", "scheme"),
+    feeds=(
+        Feed("sweep", period_sweep.STUDY, draw_sweep),
+        Feed("chosen run", period.STUDY, draw_chosen),
+    ),
+    panels=(
+        Panel("sweep", "Click a point to see its run"),
+        Panel("simplex", "The chosen run"),
+        Panel("times", "Its cycle times"),
+        Panel("series", "Its shares over time"),
+    ),
+    grid=("sweep simplex times", "sweep series series"),
+    columns=(2.2, 1, 1),
+    prose="period",
+    presets=(
+        Preset("The three regions", "Yang fig. 2", "axes=scaled"),
+        Preset(
+            "Following the ODE",
+            "Yang fig. 3",
+            f"{THREE_SIZES}&axes=linear&mu_min=1e-6&mu=1e-4&cycles=2000",
+        ),
+        Preset(
+            "Waiting for one mutant",
+            "Yang fig. 5",
+            f"{THREE_SIZES}&axes=scaled&mu_min=1e-8&mu=1e-7&cycles=2000",
+        ),
+        Preset("A round limit cycle", "Yang fig. 7a", "mu=1/216"),
+        Preset("Hugging the edges", "Yang fig. 7b", "mu=1e-6"),
+        Preset(
+            "The exact answer",
+            "Master equation",
+            "method=master&N=256&mu_min=1e-6&mu=1e-4",
+        ),
+    ),
+    on_click=choose_point,
+    actions={"New seed": lambda values: {"seed": values.seed + 1}},
+)

@@ -1,0 +1,132 @@
+"""The light callback: a link or an edit comes in; accepted values and quick scenes go back."""
+
+import contextlib
+from typing import Annotated, Any
+
+from dash import html, no_update
+from pydantic import BaseModel, Field, ValidationError
+
+from cyclic_dash.jobs.job import Snapshot
+from cyclic_dash.jobs.queue import Queue
+from cyclic_dash.jobs.store import StoreError, release
+from cyclic_dash.studies.params import Refusal
+from cyclic_dash.web import sliders
+from cyclic_dash.web.controls import control_props
+from cyclic_dash.web.layout import view_id, view_layout
+from cyclic_dash.web.links import open_link, whole_link
+from cyclic_dash.web.page import Click, Page, View
+from cyclic_dash.web.pages import PAGES
+from cyclic_dash.web.scenes import compute_now, report
+from cyclic_dash.web.state import State, apply_edits
+
+MOST_NAMES = 64
+
+
+class Request(BaseModel):
+    """What assets/session.mjs sends. Unless it is `opening` a link, it carries edits."""
+
+    id: int
+    page: str
+    # The address bar's query: the last accepted values, or a link to open.
+    query: str = Field("", max_length=16_000)
+    opening: bool = True
+    # The view that is on screen, and the digests of its scenes.
+    shown: str = ""
+    digests: dict[str, str] = {}
+    typed: dict[str, str] = Field({}, max_length=MOST_NAMES)
+    slid: dict[str, Annotated[int, Field(ge=0, le=sliders.STEPS)]] = {}
+    click: Click | None = None
+    action: str = ""
+
+
+def reply_to(queue: Queue, message: object) -> tuple[Any, dict[str, Any]]:
+    """The view's layout if it has changed, and the reply."""
+    try:
+        request = Request.model_validate(message)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        number = message.get("id") if isinstance(message, dict) else None
+        problem = f"The request can't be read: {'.'.join(map(str, fault['loc']))}: {fault['msg']}."
+        return no_update, {"id": number, "problem": problem}
+    page = PAGES.get(request.page)
+    if page is None:
+        problem = f"There is no page “{request.page[:40]}”. Choose one above."
+        return html.Div(), {"id": request.id, "problem": problem, "view": ""}
+    try:
+        return _reply(queue, request, page)
+    except Refusal as refusal:
+        problem = f"This server's limits rule out even the page's defaults. {refusal}"
+        return no_update, {"id": request.id, "problem": problem}
+
+
+def _reply(queue: Queue, request: Request, page: Page) -> tuple[Any, dict[str, Any]]:
+    opened = open_link(page, request.query)
+    view = opened.view
+    state, ignored = apply_edits(view, {}, dict(list(opened.given.items())[:MOST_NAMES]))
+    complaints = opened.complaints + [_complaint(*each) for each in ignored.items()]
+    refused: dict[str, Refusal] = {}
+    if not request.opening:
+        state, refused = apply_edits(view, state.values.as_text(), _edits(request, view, state))
+    reply = {
+        "id": request.id,
+        "release": release(),
+        "view": view_id(page, view),
+        "title": page.title if len(page.views) == 1 else f"{page.title}: {view.title}",
+        "script": view.script,
+        "clickable": view.on_click is not None,
+        "link": whole_link(page, view, state.values.as_text()),
+        "values": state.values.as_text(),
+        "controls": control_props(state.values),
+        "unused": list(state.values.unused()),
+        "refused": {name: _message(name, refusal) for name, refusal in refused.items()},
+        "complaints": complaints,
+        "notes": state.notes,
+        "feeds": _feeds(queue, state, request.digests),
+        "incident": queue.incident(),
+    }
+    changed = request.shown != reply["view"]
+    return view_layout(page, view, state.values) if changed else no_update, reply
+
+
+def _edits(request: Request, view: View[Any], state: State) -> dict[str, Any]:
+    edits: dict[str, Any] = dict(request.typed)
+    marks = state.values.marks()
+    for name, field in sliders.sliding(view.params).items():
+        if name in request.slid:
+            edits[name] = sliders.value_at(field, request.slid[name], marks.get(name, {}))
+    if request.click and view.on_click:
+        edits |= view.on_click(state.values, request.click)
+    if request.action in view.actions:
+        edits |= view.actions[request.action](state.values)
+    return edits
+
+
+def _message(name: str, refusal: Refusal) -> str:
+    """Under a control, its own parameter needs no naming."""
+    if refusal.parameter != name:
+        return str(refusal)
+    return refusal.reason[0].upper() + refusal.reason[1:]
+
+
+def _complaint(name: str, refusal: Refusal) -> str:
+    cause = refusal.reason if refusal.parameter == name[:40] else refusal
+    return f"The link's {name[:40]} was ignored: {cause}"
+
+
+def _feeds(queue: Queue, state: State, digests: dict[str, str]) -> list[dict[str, Any]]:
+    """Quick and memoised results come at once. The page asks the queue for the others."""
+    reports = []
+    for feed in state.feeds():
+        job, snapshot = state.jobs[feed.name], None
+        if feed.quick:
+            snapshot = compute_now(job)
+        else:
+            with contextlib.suppress(StoreError):
+                snapshot = queue.peek(job)
+            if not snapshot or snapshot.state not in ("running", "finished"):
+                snapshot = Snapshot("sent")
+        each = report(feed, job, snapshot, state.values)
+        if each.get("digest") == digests.get(feed.name):
+            each.pop("scene", None)
+        reports.append({"name": feed.name, **each})
+    return reports

@@ -1,0 +1,83 @@
+"""What every response has in common: compression, security headers, plain errors and a log."""
+
+import logging
+import time
+from collections.abc import Sequence
+
+from dash.fingerprint import check_fingerprint
+from flask import Flask, Request, Response, g, request
+from flask_compress import Compress
+from werkzeug.exceptions import HTTPException
+
+from cyclic_dash import settings
+from cyclic_dash.jobs.store import StoreError
+
+log = logging.getLogger(__name__)
+
+LARGEST_REQUEST = 2**21
+SLOW_SECONDS = 2.0
+
+
+def configure(server: Flask, script_hashes: Sequence[str]) -> None:
+    server.config.update(
+        MAX_CONTENT_LENGTH=LARGEST_REQUEST,
+        COMPRESS_CACHE_BACKEND=_CompressedBundles,
+        COMPRESS_CACHE_KEY=_bundle_name,
+        COMPRESS_ALGORITHM=["zstd", "br", "gzip"],
+        COMPRESS_LEVEL=3,
+        COMPRESS_BR_LEVEL=2,
+        COMPRESS_STREAMS=False,
+    )
+    Compress(server)
+    policy = {
+        "default-src": "'self'",
+        "script-src": " ".join(["'self'", *script_hashes]),
+        # plotly, Mantine and MathJax all write style elements.
+        "style-src": "'self' 'unsafe-inline'",
+        "img-src": "'self' data: blob:",
+        "object-src": "'none'",
+        "base-uri": "'none'",
+        "form-action": "'none'",
+        "frame-ancestors": settings.text("frame_ancestors", "'self'"),
+    }
+    headers = {
+        "Content-Security-Policy": "; ".join(f"{name} {value}" for name, value in policy.items()),
+        "X-Content-Type-Options": "nosniff",
+        "Referrer-Policy": "same-origin",
+        "Permissions-Policy": "camera=(), microphone=(), geolocation=()",
+    }
+
+    @server.before_request
+    def start_clock() -> None:
+        g.began = time.monotonic()
+
+    @server.after_request
+    def finish(response: Response) -> Response:
+        response.headers.update(headers)
+        seconds = time.monotonic() - g.get("began", time.monotonic())
+        if response.status_code >= 400 or seconds > SLOW_SECONDS:
+            log.info(
+                "%s %r: %d in %.2f s", request.method, request.path, response.status_code, seconds
+            )
+        return response
+
+    @server.errorhandler(HTTPException)
+    def plain_error(error: HTTPException) -> Response:
+        return Response(error.description, error.code, mimetype="text/plain")
+
+    @server.errorhandler(StoreError)
+    def unavailable(error: StoreError) -> Response:
+        return Response(str(error), 503, mimetype="text/plain")
+
+
+def _bundle_name(asked: Request) -> str:
+    """A script bundle's name without its version stamp, which a client may vary at will."""
+    return check_fingerprint(asked.path.partition("/_dash-component-suites/")[2])[0]
+
+
+class _CompressedBundles(dict[str, bytes]):
+    """The scripts are 7 MB, and a class fetches them all at once. Nothing else is kept."""
+
+    def set(self, key: str, compressed: bytes) -> None:
+        if not key.endswith(";"):
+            self[key] = compressed

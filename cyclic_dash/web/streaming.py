@@ -1,0 +1,52 @@
+"""The background callback: at each poll, it draws whatever is new in a view's long jobs."""
+
+from typing import Any
+
+from pydantic import BaseModel, Field
+
+from cyclic_dash.jobs.job import Snapshot
+from cyclic_dash.jobs.manager import Watch
+from cyclic_dash.jobs.queue import Queue
+from cyclic_dash.jobs.store import StoreError
+from cyclic_dash.web.links import open_link
+from cyclic_dash.web.pages import PAGES
+from cyclic_dash.web.scenes import report
+from cyclic_dash.web.state import read_state
+
+POLL_MILLISECONDS = 250
+
+
+class Ask(BaseModel):
+    """What assets/stream.mjs sends. Asking for no feeds stops the previous ask's."""
+
+    id: int
+    visitor: str = Field(max_length=64)
+    page: str
+    query: str = Field(max_length=16_000)
+    feeds: list[str]
+
+
+def look(queue: Queue, watch: Watch) -> dict[str, Any]:
+    try:
+        ask = Ask.model_validate(watch.argument)
+        opened = open_link(PAGES[ask.page], ask.query)
+        state = read_state(opened.view, opened.given)
+    except (ValueError, KeyError) as error:
+        watch.jobs = {}
+        return {"id": None, "feeds": [], "problem": f"The request was refused: {error}"[:400]}
+    if not watch.sent:
+        watch.jobs = {name: job for name, job in state.jobs.items() if name in ask.feeds}
+    reports = []
+    for feed in state.feeds():
+        if job := watch.jobs.get(feed.name):
+            try:
+                snapshot = queue.poll(job, ask.visitor)
+            except StoreError as error:
+                snapshot = Snapshot("failed", reason=str(error))
+            new = watch.sent.get(feed.name) != snapshot.revision
+            each = report(feed, job, snapshot, state.values, drawn=new)
+            reports.append({"name": feed.name, **each})
+            watch.sent[feed.name] = snapshot.revision
+            if each["state"] in ("finished", "failed"):
+                del watch.jobs[feed.name]
+    return {"id": ask.id, "feeds": reports, "incident": queue.incident()}

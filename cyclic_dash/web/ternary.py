@@ -1,0 +1,103 @@
+"""The simplex as a plot. It is drawn on cartesian axes, because ternary ones take no shading."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from cyclic_dash.models.model import Array
+from cyclic_dash.models.simplex import HEIGHT, from_plane, to_plane, triangular_grid, whole_counts
+from cyclic_dash.web import figures
+from cyclic_dash.web.figures import MUTED, SPECIES_COLOURS, SURFACE, Trace
+from cyclic_dash.web.page import Click, Content
+
+# A function of shares with shape (3, ...).
+OnSimplex = Callable[[Array], Array]
+
+CORNERS = to_plane(np.eye(3))
+# A click this far outside the triangle still counts, as a click on its edge.
+NEAR_ENOUGH = 0.02
+
+
+def ternary(traces: Iterable[Trace], *, caption: str = "", **layout: Any) -> Content:
+    """The triangle with its corners named, under the given traces."""
+    hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
+    outline = figures.line(*CORNERS[:, [0, 1, 2, 0]], colour=MUTED, width=1.5)
+    places = (("right", "top", -6), ("center", "bottom", 6), ("left", "top", -6))
+    names = [
+        figures.label(
+            x, y, f'<span style="color:{colour}">●</span> {name}', xanchor=a, yanchor=b, yshift=c
+        )
+        for (x, y), (name, colour), (a, b, c) in zip(
+            CORNERS.T, SPECIES_COLOURS.items(), places, strict=True
+        )
+    ]
+    frame = {
+        "xaxis": {"range": [-0.025, 1.025], **hidden},
+        "yaxis": {"range": [-0.025, HEIGHT + 0.025], "scaleanchor": "x", **hidden},
+        "margin": {"l": 2, "r": 2, "t": 24, "b": 24},
+        "legend": {"orientation": "v", "x": 0, "y": 1, "yanchor": "top"},
+        "annotations": [*names, *layout.pop("annotations", ())],
+    }
+    return figures.figure([outline, *traces], caption=caption, **{**frame, **layout})
+
+
+def path(shares: Array, name: str = "", **style: Any) -> Trace:
+    x, y = to_plane(shares).astype(np.float32)
+    return figures.line(x, y, name, **style)
+
+
+def spots(shares: Array, name: str = "", **style: Any) -> Trace:
+    x, y = to_plane(np.reshape(shares, (3, -1)))
+    return figures.points(x, y, name, **style)
+
+
+def shading(value: OnSimplex, title: str, *, pixels: int = 56, **style: Any) -> list[Trace]:
+    """A heat map of a function. Put it first: it comes with masks for what lies outside."""
+    x, y = np.linspace(0, 1, pixels), np.linspace(0, HEIGHT, pixels)
+    shares = np.maximum(from_plane(np.meshgrid(x, y)), 0)
+    heat = {
+        "type": "heatmap",
+        "x": x,
+        "y": y,
+        "z": value(shares / shares.sum(axis=0)).astype(np.float32),
+        "zsmooth": "fast",
+        "zmin": 0,
+        "colorscale": figures.SHADING,
+        "hoverinfo": "skip",
+        "colorbar": {"title": {"text": title}, "len": 0.4, "y": 1, "yanchor": "top", "x": 0.86},
+        **style,
+    }
+    # The frame round the triangle, as one polygon with a slit.
+    across = [0, 0.5, 1, 0, -0.1, 1.1, 1.1, -0.1, -0.1, 0]
+    up = [0, HEIGHT, 0, 0, -0.1, -0.1, 1, 1, -0.1, 0]
+    mask = figures.line(across, up, width=0, fill="toself", fillcolor=SURFACE)
+    return [heat, mask, path(np.eye(3)[:, [0, 1, 2, 0]], colour=MUTED, width=1.5)]
+
+
+def flow(velocity: OnSimplex, *, divisions: int = 11, colour: str = MUTED) -> Trace:
+    """Short streamlines of equal length, each with an arrowhead."""
+
+    def heading(shares: Array) -> Array:
+        v = velocity(np.maximum(shares, 0))
+        speed = np.hypot(*to_plane(v))
+        return np.divide(v, speed, out=np.zeros_like(v), where=speed > 1e-12)
+
+    steps, step = 4, 0.55 / divisions / 4
+    trail = [(triangular_grid(divisions - 1) + 1 / 3) / divisions]
+    for _ in range(steps):
+        here = trail[-1]
+        trail.append(np.maximum(here + step * heading(here + step / 2 * heading(here)), 0))
+    x, y = to_plane(np.stack(trail, axis=-1))
+    return figures.arrows(x + 1j * y, 0.014, colour=colour)
+
+
+def clicked_shares(click: Click) -> tuple[float, ...] | None:
+    """The shares at a click, to three decimals, or None if it missed the triangle."""
+    if click.x is None or click.y is None:
+        return None
+    shares = from_plane([click.x, click.y])
+    if not (shares >= -NEAR_ENOUGH).all():
+        return None
+    shares = np.maximum(shares, 0)
+    return tuple((whole_counts(shares / shares.sum(), 1000) / 1000).tolist())
