@@ -17,7 +17,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,6 +28,16 @@ OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
 def inline(function: Function) -> Function:
     """Make a function callable from kernels, where it is inlined. Python can still call it."""
     return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
+
+
+def select(condition: Any, one: Any, other: Any) -> Any:
+    """`one if condition else other`, for scalars in a kernel and for arrays outside."""
+    return np.where(condition, one, other)
+
+
+@overload(select, jit_options={"forceinline": True})
+def _select_scalar(condition, one, other):  # type: ignore[no-untyped-def]
+    return lambda condition, one, other: one if condition else other
 
 
 def kernel(function: Function) -> Function:

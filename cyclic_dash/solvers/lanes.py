@@ -22,7 +22,7 @@ from cyclic_dash.solvers.threads import in_parallel
 
 LANES = 64
 # Steps of a whole batch in one kernel call. Threads can't be killed, so a call stays near 50 ms.
-STEPS_PER_CALL = 400_000
+STEPS_PER_CALL = 200_000
 
 # region(counts, landmarks) labels a state with a float, without branching.
 Region = Callable[[Values, Values], float]
@@ -64,9 +64,12 @@ def new_batches(model: Model, start: ArrayLike, streams: Array) -> Array:
             # Steps that needed a rate or a count clamped at zero.
             ("clamps", np.float64, LANES),
             ("stream", np.uint64, LANES),
-            # Scratch space for a step's variates.
+            # Scratch space for the stages of a step.
             ("pick", np.float64, LANES),
             ("wait", np.float64, LANES),
+            ("exponent", np.float64, LANES),
+            ("negative", np.float64, LANES),
+            ("sums", np.float64, (len(model.jumps), LANES)),
         ]
     )
     batches = aligned_zeros(len(streams) // LANES, batch)

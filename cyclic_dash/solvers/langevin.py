@@ -77,9 +77,12 @@ def langevin(model: Model, region: Region) -> Stepper:
                     region(counts, landmarks) == batch.home[lane]
                 )
                 for s in range(species):
-                    batch.counts[s, lane] = x[s] * scale if moves else counts[s]
+                    # Each term is zero when the other is wanted. This avoids a masked store.
+                    batch.counts[s, lane] = max(
+                        x[s] * scale if moves else 0.0, 0.0 if moves else counts[s]
+                    )
                 batch.due[lane] = due
-                batch.clock[lane] = due if moves else clock
+                batch.clock[lane] = max(clock, due if moves else 0.0)
                 batch.stream[lane] = stream + (STRIDE if moves else np.uint64(0))
                 batch.steps[lane] += 1.0 if moves else 0.0
                 batch.clamps[lane] += 1.0 if moves & negative else 0.0

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cyclic_dash.models.model import Array, Constants, Values
-from cyclic_dash.solvers.compile import inline, kernel
+from cyclic_dash.solvers.compile import inline, kernel, select
 from cyclic_dash.solvers.lanes import LANES, STEPS_PER_CALL, Process, Stepper, new_batches
 
 
@@ -22,7 +22,7 @@ from cyclic_dash.solvers.lanes import LANES, STEPS_PER_CALL, Process, Stepper, n
 def leader(counts: Values, landmarks: Values) -> Any:
     """The sector 0, 1 or 2. Ties go to the winner of the pair, and the very centre to A."""
     a, b, c = counts
-    return 1.0 * ((b > c) & (b >= a)) + 2.0 * ((c > a) & (c >= b))
+    return select((b > c) & (b >= a), 1.0, select((c > a) & (c >= b), 2.0, 0.0))
 
 
 @inline

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.solvers.compile import kernel
-from cyclic_dash.solvers.gillespie import EVENT_STRIDE, next_event
-from cyclic_dash.solvers.random import STRIDE, draw, exponential, uniform
+from cyclic_dash.solvers.gillespie import direct_method
+from cyclic_dash.solvers.random import STRIDE, draw, logarithm, two_uniforms
 
 # Variates are drawn ahead in a loop that vectorises, which leaves little in the serial one.
 DRAWN_AHEAD = 512
@@ -45,7 +45,7 @@ class ExactPath:
 
     def advance(self) -> None:
         """Take at most EVENTS_PER_CALL events."""
-        position = np.uint64((int(self._stream) + self.events * int(EVENT_STRIDE)) % 2**64)
+        position = np.uint64((int(self._stream) + self.events * int(STRIDE)) % 2**64)
         self.clock, self._taken, events, self.absorbed, clamped = _driver(self._model)(
             self.counts,
             self._p,
@@ -69,7 +69,8 @@ class ExactPath:
 
 @cache
 def _driver(model: Model) -> Callable[..., tuple[float, int, int, bool, bool]]:
-    event, species = next_event(model), model.species
+    running_sums, chosen_jump = direct_method(model)
+    species = model.species
     zeros = (0.0,) * species
 
     @kernel
@@ -91,12 +92,13 @@ def _driver(model: Model) -> Callable[..., tuple[float, int, int, bool, bool]]:
         events, ended, absorbed, clamped = 0, False, False, False
         while events < EVENTS_PER_CALL and not ended:
             for k in range(DRAWN_AHEAD):
-                ahead = position + np.uint64(events + k) * EVENT_STRIDE
-                picks[k] = uniform(draw(ahead))
-                waits[k] = exponential(uniform(draw(ahead + STRIDE)))
+                picks[k], waits[k] = two_uniforms(draw(position + np.uint64(events + k) * STRIDE))
             for k in range(DRAWN_AHEAD):
-                jump, total, negative = event(counts, p, per_capita, picks[k])
-                due = clock + waits[k] / (total * size)
+                waits[k] = -logarithm(waits[k])
+            for k in range(DRAWN_AHEAD):
+                sums, negative = running_sums(counts, p, per_capita)
+                jump = chosen_jump(sums, picks[k])
+                due = clock + waits[k] / (sums[-1] * size)
                 if due >= deadline:
                     absorbed = due == math.inf
                     while not absorbed and taken < len(times) and due >= times[taken]:

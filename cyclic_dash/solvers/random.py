@@ -18,6 +18,7 @@ STRIDE = np.uint64(0x9E3779B97F4A7C15)
 _MANTISSA = np.uint64(2**52 - 1)
 _BITS_OF_ONE = np.float64(1).view(np.uint64)
 _BITS_OF_ROOT_HALF = np.float64(math.sqrt(0.5)).view(np.uint64)
+_BITS_OF_TWO_TO_52 = np.float64(2**52).view(np.uint64)
 _LN_2 = math.log(2)
 
 
@@ -45,15 +46,29 @@ def uniform(bits: Any) -> Any:
 
 
 @inline
-def logarithm(x: float) -> Any:
-    """ln x for a normal positive x, to a few units in the last place. libm's does not vectorise.
+def two_uniforms(bits: Any) -> tuple[Any, Any]:
+    """One variate in [0, 1) and one in (0, 1), each of 52 bits, from the two halves of a draw.
 
-    With x = 2^e·m and m within √2 of 1, ln m = 2 artanh s, where s = (m − 1)/(m + 1).
+    Their leading 32 bits are independent. Each takes its last 20 from the other's half, so that
+    neither is blind to a chance below 2⁻³².
     """
+    swapped = (bits << np.uint64(32)) | (bits >> np.uint64(32))
+    return uniform(bits), uniform(swapped) + 2.0**-53
+
+
+@inline
+def reduce_for_logarithm(x: float) -> tuple[Any, Any]:
+    """e and s = (m − 1)/(m + 1), where x = 2^e·m and m is within √2 of 1."""
     shifted = np.float64(x).view(np.uint64) + (_BITS_OF_ONE - _BITS_OF_ROOT_HALF)
-    exponent = np.int32(shifted >> np.uint64(52)) - np.int32(1023)
+    # Only AVX-512 can convert a vector of 64-bit integers, so e is planted in the bits of 2⁵².
+    planted = np.uint64((shifted >> np.uint64(52)) | _BITS_OF_TWO_TO_52).view(np.float64)
     m = np.uint64((shifted & _MANTISSA) + _BITS_OF_ROOT_HALF).view(np.float64)
-    s = (m - 1.0) / (m + 1.0)
+    return planted - (2.0**52 + 1023), (m - 1.0) / (m + 1.0)
+
+
+@inline
+def finish_logarithm(exponent: float, s: float) -> Any:
+    """e·ln 2 + 2 artanh s."""
     z = s * s
     zz = z * z
     # Even and odd powers of z are summed apart, to halve the chain of dependent operations.
@@ -63,6 +78,7 @@ def logarithm(x: float) -> Any:
 
 
 @inline
-def exponential(u: float) -> Any:
-    """A uniform variate made exponential. It is never zero, so over a zero rate it gives +∞."""
-    return -logarithm(u + 2.0**-53)
+def logarithm(x: float) -> Any:
+    """ln x for a normal positive x, to a few units in the last place. libm's does not vectorise."""
+    exponent, s = reduce_for_logarithm(x)
+    return finish_logarithm(exponent, s)
