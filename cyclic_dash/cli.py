@@ -10,7 +10,7 @@ from typing import Any
 
 from cyclic_dash.settings import SettingError
 from cyclic_dash.studies.params import Params, Refusal
-from cyclic_dash.studies.registry import MODULES, find_study
+from cyclic_dash.studies.registry import all_studies, find_study
 from cyclic_dash.studies.results import headline, result_of, writer_for
 from cyclic_dash.studies.study import Answer, Study
 from cyclic_dash.version import __version__
@@ -57,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
         each.add_argument("--port", default=argparse.SUPPRESS, type=_port, help="default: 8050")
 
     run = commands.add_parser("run", help="run a study and print its summary as JSON")
-    run.add_argument("study", help=", ".join(MODULES))
+    run.add_argument("study", help="one of those that `cyclic-dash studies` lists")
     run.add_argument("values", nargs="*", metavar="name=value", default=[])
     run.add_argument(
         "--output",
@@ -124,7 +124,7 @@ def _run_with_progress(study: Study[Any], params: Params) -> Answer:
 
 def _describe(name: str | None) -> int:
     if name is None:
-        lines = [f"{each:18}{find_study(each).description}" for each in MODULES]
+        lines = [f"{each.name:20}{each.description}" for each in all_studies().values()]
     else:
         study = find_study(name)
         defaults = study.params().as_text()

@@ -1,21 +1,34 @@
-"""Every study by name. Modules load on demand, so that the command line starts quickly."""
+"""Every study by name. The study `some-name` is the STUDY in this package's `some_name` module.
 
+Modules load on demand, so that the command line starts quickly.
+"""
+
+from functools import cache
 from importlib import import_module
+from pathlib import Path
+from pkgutil import iter_modules
 from typing import Any
 
 from cyclic_dash.studies.params import unknown
 from cyclic_dash.studies.study import Study
 
-# Each module of this package that is named here declares STUDY.
-MODULES = {
-    "simplex": "simplex",
-    "simplex-path": "simplex_path",
-    "period": "period",
-    "period-sweep": "period_sweep",
+_MODULES = {
+    each.name.replace("_", "-"): each.name for each in iter_modules([Path(__file__).parent])
 }
 
 
 def find_study(name: str) -> Study[Any]:
-    if name not in MODULES:
-        raise unknown(name, MODULES, "study")
-    return import_module(f"cyclic_dash.studies.{MODULES[name]}").STUDY
+    if study := _declared(name):
+        return study
+    raise unknown(name, all_studies(), "study")
+
+
+@cache
+def all_studies() -> dict[str, Study[Any]]:
+    return {name: study for name in _MODULES if (study := _declared(name))}
+
+
+def _declared(name: str) -> Study[Any] | None:
+    if name not in _MODULES:
+        return None
+    return getattr(import_module(f"cyclic_dash.studies.{_MODULES[name]}"), "STUDY", None)

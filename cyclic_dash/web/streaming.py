@@ -14,6 +14,7 @@ from cyclic_dash.web.scenes import report
 from cyclic_dash.web.state import read_state
 
 POLL_MILLISECONDS = 250
+JOBS_AT_ONCE = 6
 
 
 class Ask(BaseModel):
@@ -37,10 +38,14 @@ def look(queue: Queue, watch: Watch) -> dict[str, Any]:
     if not watch.sent:
         watch.jobs = {name: job for name, job in state.jobs.items() if name in ask.feeds}
     reports = []
+    # The others wait their turn here, so that the queue need not turn them away.
+    admitted = list(dict.fromkeys(job.key for job in watch.jobs.values()))[:JOBS_AT_ONCE]
     for feed in state.feeds():
         if job := watch.jobs.get(feed.name):
             try:
-                snapshot = queue.poll(job, ask.visitor)
+                snapshot = (
+                    queue.poll(job, ask.visitor) if job.key in admitted else Snapshot("waiting")
+                )
             except StoreError as error:
                 snapshot = Snapshot("failed", reason=str(error))
             new = watch.sent.get(feed.name) != snapshot.revision

@@ -1,0 +1,47 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import settings
+
+from tests.support.browser import Dashboard, chromium, find_chromium
+from tests.support.server import Server
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+def require(found, what):
+    """CI must run everything. Elsewhere the summary says what was left out."""
+    if not found and os.environ.get("CI"):
+        pytest.fail(f"{what} is missing")
+    if not found:
+        pytest.skip(f"{what} is missing, so the tests that need it were left out")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    require(find_chromium(), "Chromium")
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def redis_server():
+    require(shutil.which("redis-server"), "redis-server")
+    return shutil.which("redis-server")
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture
+def dashboard(browser, server):
+    tab = Dashboard(browser, server.url)
+    yield tab
+    faults = list(tab.faults)
+    tab.context.close()
+    assert not faults
