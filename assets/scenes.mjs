@@ -82,7 +82,12 @@ async function draw() {
   finding.classList.toggle("stale", speaking.some(({ stale }) => stale));
   const fresh = drawn.filter(({ stale }) => !stale);
   const lines = new Set([...notes, ...fresh.flatMap(({ scene }) => scene.notes)]);
-  root.querySelector("#notes").replaceChildren(...[...lines].map((line) => element("li", {}, line)));
+  const links = drawn.flatMap(({ scene }) => scene.links).map(({ text, href }) => element("a", { href }, text));
+  const items = [...lines, ...links].map((item) => element("li", {}, item));
+  const list = root.querySelector("#notes");
+  // An unchanged link is left alone, or it would lose the focus at each update.
+  const fresher = element("ul", { id: list.id }, ...items);
+  if (!list.isEqualNode(fresher)) list.replaceChildren(...items);
 
   const drawings = [...root.querySelectorAll(".panel:has(> .plot)")].map((panel) => {
     const name = panel.id.replace("panel-", "");

@@ -1,4 +1,4 @@
-"""The `cyclic-dash` command: serve the dashboard, or run one study."""
+"""The `cyclic-dash` command: serve the dashboard, run one study, or work for a server."""
 
 import argparse
 import json
@@ -29,6 +29,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return _run(options.study, options.values + extra, options.output)
         if options.command == "studies":
             return _describe(options.study)
+        if options.command == "worker":
+            return _work()
+        if options.command == "compile":
+            return _compile()
         from cyclic_dash.web.server import serve
 
         serve(options.host, options.port)
@@ -71,6 +75,9 @@ def _parser() -> argparse.ArgumentParser:
 
     studies = commands.add_parser("studies", help="list the studies, or one study's parameters")
     studies.add_argument("study", nargs="?")
+
+    commands.add_parser("compile", help="compile the kernels now, so that no page waits for one")
+    commands.add_parser("worker", help="run jobs for a server that uses Celery and Redis")
     return parser
 
 
@@ -120,6 +127,22 @@ def _run_with_progress(study: Study[Any], params: Params) -> Answer:
             raise
     assert latest is not None
     return latest
+
+
+def _work() -> int:
+    from cyclic_dash.jobs.queue import run_worker
+
+    run_worker()
+    return 0
+
+
+def _compile() -> int:
+    from cyclic_dash.web.pages import PAGES
+    from cyclic_dash.web.warm_up import warm_up
+
+    for ready in warm_up(PAGES.values()):
+        print(ready, file=sys.stderr, flush=True)
+    return 0
 
 
 def _describe(name: str | None) -> int:

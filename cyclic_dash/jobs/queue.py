@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 from cyclic_dash import settings
 from cyclic_dash.jobs.disk_store import DiskStore
@@ -67,13 +68,28 @@ class Queue:
 def open_queue() -> Queue:
     """Threads and diskcache, or Celery and Redis if the operator has named a Redis server."""
     if url := settings.text("redis_url"):
-        try:
-            from cyclic_dash.jobs.celery_queue import celery_dispatch
-            from cyclic_dash.jobs.redis_store import RedisStore
-        except ImportError as error:
-            needs = f"{settings.variable('redis_url')} needs the celery extra to be installed."
-            raise settings.SettingError(needs) from error
+        _require_celery()
+        from cyclic_dash.jobs.celery_queue import celery_dispatch
+        from cyclic_dash.jobs.redis_store import RedisStore
+
         return Queue(RedisStore(url), celery_dispatch(url), lambda: None)
     store = DiskStore(settings.cache_folder(), settings.number("cache_mb", 500) * 2**20)
     scheduler = Scheduler(store)
     return Queue(store, scheduler.submit, scheduler.close)
+
+
+def run_worker() -> None:
+    """Run the jobs of servers that name the same Redis server, until told to stop."""
+    if not (url := settings.text("redis_url")):
+        raise settings.SettingError(f"A worker needs {settings.variable('redis_url')} to be set.")
+    _require_celery()
+    from cyclic_dash.jobs.celery_queue import work
+
+    settings.start_logging("INFO")
+    work(url)
+
+
+def _require_celery() -> None:
+    if not (find_spec("celery") and find_spec("redis")):
+        name = settings.variable("redis_url")
+        raise settings.SettingError(f"{name} needs the celery extra to be installed.")

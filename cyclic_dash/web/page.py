@@ -31,6 +31,8 @@ class Scene:
     finding: str = ""
     # Shown under the plots, after the answer's own notes.
     notes: tuple[str, ...] = ()
+    # Made by `figures.link`, and shown after the notes.
+    links: Sequence[Mapping[str, str]] = ()
     # For the view's script. NumPy arrays arrive as typed arrays.
     extras: Mapping[str, Any] = field(default_factory=dict)
 

@@ -61,6 +61,7 @@ def report(
                 "panels": scene.panels,
                 "finding": scene.finding,
                 "notes": [*answer.notes, *scene.notes],
+                "links": scene.links,
                 "extras": scene.extras,
             }
         )

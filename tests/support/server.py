@@ -46,8 +46,8 @@ class Server:
         self._environment = environment(cache=self.cache, **settings)
         self._command = [*COMMAND, "--port", str(self.port)]
         if gunicorn:
-            words = (CHECKOUT / "Procfile").read_text().removeprefix("web:").split()
-            self._command = [sys.executable, "-m", *words]
+            line = (CHECKOUT / "Procfile").read_text().removeprefix("web:")
+            self._command = ["sh", "-c", f'exec "$0" -m {line}', sys.executable]
             self._environment |= {"PORT": str(self.port), "HOST": "127.0.0.1"}
 
     def start(self):

@@ -1,0 +1,27 @@
+"""gunicorn's settings: `--config python:cyclic_dash.web.gunicorn_settings`."""
+
+from typing import Any
+
+from cyclic_dash import settings
+
+# Python code runs on one core for each process. Kernels use every core from any of them.
+workers = int(settings.number("workers", min(settings.threads(), 4)))
+worker_class = "gthread"
+threads = 12
+# Workers then share the libraries' memory, the signing secret and the spare cache folder's name.
+preload_app = True
+# A page polls four times a second over the same connection.
+keepalive = 20
+graceful_timeout = 10
+# A link may carry a matrix and a dozen orbits.
+limit_request_line = 8190
+# It would need a writable home folder.
+control_socket_disable = True
+
+settings.start_logging("INFO")
+
+
+def worker_exit(arbiter: Any, worker: Any) -> None:
+    """Hand back the worker's jobs, so that another takes them on at once."""
+    if server := getattr(worker, "wsgi", None):
+        server.extensions["queue"].close()
