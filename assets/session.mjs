@@ -5,6 +5,7 @@ import * as address from "./address.mjs";
 import { announce } from "./banner.mjs";
 import * as controls from "./controls.mjs";
 import { appears, ROOT } from "./dom.mjs";
+import { typesetWhenSeen } from "./prose.mjs";
 import * as scenes from "./scenes.mjs";
 import * as stream from "./stream.mjs";
 
@@ -94,6 +95,7 @@ async function enterView(reply) {
   shown = reply.view;
   controls.adopt(reply.controls);
   const root = await appears(`#${reply.view}`);
+  typesetWhenSeen(root);
   if (reply.script) {
     const { mount } = await import(`./widgets/${reply.script}.mjs`);
     widget = mount({ root, edit: (typed) => edit({ typed }), plot: scenes.plotOf });

@@ -4,7 +4,7 @@ import shutil
 import pytest
 from hypothesis import settings
 
-from tests.support.browser import Dashboard, chromium, find_chromium
+from tests.support.browser import PROJECTOR, Dashboard, chromium, find_chromium
 from tests.support.server import Server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -38,10 +38,16 @@ def server(tmp_path_factory):
         yield running
 
 
+@pytest.fixture(scope="session")
+def profile(browser):
+    """Tabs share one cache of compiled scripts, which halves the time that each takes to open."""
+    return browser.new_context(viewport=PROJECTOR)
+
+
 @pytest.fixture
-def dashboard(browser, server):
-    tab = Dashboard(browser, server.url)
+def dashboard(browser, server, profile):
+    tab = Dashboard(browser, server.url, profile)
     yield tab
     faults = list(tab.faults)
-    tab.context.close()
+    tab.page.close()
     assert not faults

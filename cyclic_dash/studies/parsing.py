@@ -126,7 +126,7 @@ def _cells(line: str) -> list[str]:
     if not line:
         return []
     separators: tuple[str, ...] = ("\t", ";", r"\s*,\s+|\s+,", r"\s+", ",")
-    if "." in line or re.search(r",[^\s,]*,", line) or line[:1].isalpha():
+    if "." in line or re.search(r",[^\s,]*,\S", line) or line[:1].isalpha():
         separators = ("\t", ";", ",", r"\s+")
     separator = next((each for each in separators if re.search(each, line)), ",")
     return [cell.strip() for cell in re.split(separator, line)]

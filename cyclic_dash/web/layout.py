@@ -1,6 +1,6 @@
 """One view's layout: controls beside the plots, and prose below."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -46,7 +46,7 @@ def view_layout(page: Page, view: View[Any], values: Params) -> Component:
             html.H1(f"{page.title}: {view.title}", className="unseen"),
             html.Div(stage, className="stage"),
             *_sidebar(page, view, values),
-            html.Div([_card(section) for section in prose_of(view.prose)], className="prose"),
+            html.Div(list(_cards(view.prose)), className="prose"),
         ],
         id=view_id(page, view),
         className="view" if view.controls else "view reading",
@@ -63,8 +63,12 @@ def preset_link(page: Page, view: View[Any], preset: Preset) -> str:
     return link_to(page, view, open_link(page, preset.query).given)
 
 
-def _card(markdown: str) -> Component:
-    return html.Section(dcc.Markdown(markdown, mathjax="$" in markdown))
+def _cards(prose: str) -> Iterator[Component]:
+    """assets/prose.mjs turns MathJax on."""
+    for number, markdown in enumerate(prose_of(prose)):
+        name = f"prose-{prose}-{number}"
+        marked: dict[str, Any] = {"data-math": name} if "$" in markdown else {}
+        yield html.Section(dcc.Markdown(markdown, id=name), tabIndex=0, **marked)
 
 
 def _tabs(page: Page, current: View[Any]) -> list[Component]:

@@ -48,9 +48,9 @@ def chromium():
 class Dashboard:
     """One tab. `faults` collects script errors and any request that leaves the server."""
 
-    def __init__(self, browser, url, **options):
+    def __init__(self, browser, url, context=None, **options):
         self.url, self.faults = url, []
-        self.context = browser.new_context(**{"viewport": PROJECTOR, **options})
+        self.context = context or browser.new_context(**{"viewport": PROJECTOR, **options})
         self.context.set_default_timeout(PATIENCE_MILLISECONDS)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))

@@ -1,0 +1,84 @@
+import csv
+import json
+
+import numpy as np
+import pytest
+
+import cyclic_dash
+from cyclic_dash.cli import main
+from cyclic_dash.studies.registry import all_studies
+
+
+def test_run_prints_one_object_with_every_parameter(capsys):
+    assert main(["run", "period", "method=ode", "mu=1/216"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["study"], printed["status"]) == ("period", "done")
+    assert printed["version"] == cyclic_dash.__version__
+    assert printed["params"].keys() == all_studies()["period"].params.fields().keys()
+    assert printed["summary"] == cyclic_dash.run("period", method="ode", mu=1 / 216).summary
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("run simplex mu=-0.1", "mu: -0.1 is not"),
+        ("run simplex start=0.5,0.5,0.5", "start: the shares add up to 1.5"),
+        ("run simplex payoff=1,2;3,4", "payoff: 3 rows are needed"),
+        ("run period n=5", "Did you mean N?"),
+        ("run period N=2.5", "N: 2.5 is not a whole number"),
+        ("run period N=1,000", "N: “1,000” is ambiguous"),
+        ("run period mu=1 mu=2", "mu: it is given twice"),
+        ("run period mu", "mu: write name=value"),
+        ("run periods", "Did you mean period?"),
+        ("run common", "there is no such study"),
+        ("run simplex -o result.txt", "output: result.txt must end in"),
+        ("worker", "CYCLIC_DASH_REDIS_URL"),
+    ],
+)
+def test_bad_input_exits_with_two_and_one_message(capsys, words, message):
+    assert main(words.split()) == 2
+    printed = capsys.readouterr()
+    assert (printed.out, printed.err.count("\n")) == ("", 1)
+    assert message in printed.err
+
+
+def test_an_operator_can_set_a_limit(capsys, monkeypatch):
+    monkeypatch.setenv("CYCLIC_DASH_MAX_STATES", "100")
+    assert main(["run", "period", "method=master", "N=13"]) == 2
+    assert "Use N up to 12" in capsys.readouterr().err
+    assert main(["run", "period", "method=master", "N=12"]) == 0
+    monkeypatch.setenv("CYCLIC_DASH_MAX_STATES", "lots")
+    assert main(["run", "period", "method=master", "N=12"]) == 2
+    assert "CYCLIC_DASH_MAX_STATES must be a positive number" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", all_studies())
+def test_a_study_describes_itself_and_reads_its_own_defaults(capsys, name):
+    study = all_studies()[name]
+    assert study.name == name
+    assert study.params.read(study.params().as_text()) == study.params()
+    assert main(["studies", name]) == 0
+    listing = capsys.readouterr().out
+    assert all(f"\n{parameter}=" in listing for parameter in study.params.fields())
+
+
+def test_files_hold_the_whole_result(tmp_path):
+    # An absent species has a logarithm of −∞, which JSON can't spell.
+    result = cyclic_dash.run("simplex", mu=0, start=(0.5, 0.5, 0), t_end=5)
+    for suffix in ("json", "csv"):
+        result.save(tmp_path / f"result.{suffix}")
+    loaded = cyclic_dash.load(tmp_path / "result.json")
+    np.testing.assert_equal(vars(loaded), vars(result))
+    with (tmp_path / "result.csv").open(encoding="utf-8-sig", newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["table"] == "orbit"]
+    assert [float(row["rock"]) for row in rows] == result.tables["orbit"]["rock"].tolist()
+
+
+def test_a_file_that_cannot_be_loaded_says_why(tmp_path):
+    path = tmp_path / "result.json"
+    path.write_text('{"format": 99, "version": "9.0"}')
+    with pytest.raises(cyclic_dash.Refusal, match=r"needs Cyclic Dash 9\.0"):
+        cyclic_dash.load(path)
+    path.write_text('{"format": 1, "stu')
+    with pytest.raises(ValueError, match="not a whole result"):
+        cyclic_dash.load(path)

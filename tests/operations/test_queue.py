@@ -1,0 +1,116 @@
+"""The queue's rules, with a study whose steps the tests count."""
+
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from cyclic_dash.jobs import job as job_module
+from cyclic_dash.jobs import queue as queue_module
+from cyclic_dash.jobs import scheduler
+from cyclic_dash.jobs.job import Job
+from cyclic_dash.jobs.queue import open_queue
+from cyclic_dash.studies.study import Answer
+from tests.support.server import wait_until
+
+FOR_EVER = 10**9
+
+
+@pytest.fixture
+def steps(monkeypatch):
+    """How many steps each job has taken. A job's study is its name; a negative length fails."""
+    taken = Counter()
+
+    def answers(job):
+        length = int(job.params["steps"])
+        for step in range(1, abs(length) + 1):
+            time.sleep(0.01)
+            taken[job.study] += 1
+            yield Answer({"step": step}, status="done" if step == length else "running")
+        raise ZeroDivisionError("on purpose")
+
+    monkeypatch.setattr(Job, "answers", answers)
+    return taken
+
+
+@pytest.fixture
+def new_queue(tmp_path, monkeypatch, steps):
+    """Each call stands for another server process."""
+    monkeypatch.setenv("CYCLIC_DASH_CACHE", str(tmp_path))
+    monkeypatch.setenv("CYCLIC_DASH_THREADS", "1")
+    monkeypatch.setattr(scheduler, "GRACE", 0.2)
+    opened = []
+    yield lambda: opened.append(open_queue()) or opened[-1]
+    for queue in opened:
+        queue.close()
+
+
+def job(name, length=FOR_EVER):
+    return Job(name, name, {"steps": str(length)})
+
+
+def poll_until(queue, watched, state, visitor="someone"):
+    return wait_until(lambda: (seen := queue.poll(watched, visitor)).state == state and seen)
+
+
+def test_thirty_identical_requests_are_computed_once(new_queue, steps):
+    queues = [new_queue(), new_queue()]
+    with ThreadPoolExecutor(30) as pool:
+        seen = pool.map(
+            lambda k: poll_until(queues[k % 2], job("a", 20), "finished", str(k)), range(30)
+        )
+        assert [each.answer.summary for each in seen] == [{"step": 20}] * 30
+    assert new_queue().poll(job("a", 20), "latecomer").state == "finished"
+    assert steps["a"] == 20
+
+
+def test_a_visitor_with_many_jobs_gets_no_more_time_than_one_with_one(new_queue, steps):
+    queue, greedy = new_queue(), [job(f"greedy {k}") for k in range(6)]
+
+    def state_of_modest_job():
+        for each in greedy:
+            queue.poll(each, "greedy")
+        return queue.poll(job("modest", 60), "modest").state
+
+    wait_until(lambda: state_of_modest_job() == "finished")
+    # Turns shared equally among jobs would have given the greedy visitor 360 steps.
+    assert steps.total() - steps["modest"] < 180
+
+
+def test_a_full_queue_turns_a_job_away_until_there_is_room(new_queue, monkeypatch):
+    monkeypatch.setenv("CYCLIC_DASH_MAX_JOBS", "1")
+    queue = new_queue()
+    poll_until(queue, job("first"), "running")
+    poll_until(queue, job("second", 2), "turned away", "another")
+    queue.release(job("first"))
+    assert poll_until(queue, job("second", 2), "finished", "another").answer.final
+
+
+def test_an_abandoned_job_stops_and_keeps_what_it_had(new_queue, steps, monkeypatch):
+    monkeypatch.setattr(queue_module, "LEASE_SECONDS", 0.5)
+    queue = new_queue()
+    poll_until(queue, job("a"), "running")
+    wait_until(lambda: queue.peek(job("a")).state == "dropped")
+    time.sleep(0.1)
+    assert queue.peek(job("a")).answer.summary == {"step": steps["a"]}
+
+
+def test_one_watcher_leaving_does_not_restart_the_others_job(new_queue, steps):
+    queue = new_queue()
+    poll_until(queue, job("a", 50), "running")
+    queue.release(job("a", 50))
+    poll_until(queue, job("a", 50), "finished", "another")
+    assert steps["a"] == 50
+
+
+def test_a_failed_job_says_why_and_keeps_its_last_answer(new_queue):
+    failed = poll_until(new_queue(), job("a", -3), "failed")
+    assert "ZeroDivisionError: on purpose" in failed.reason
+    assert failed.answer.summary == {"step": 3}
+
+
+def test_a_job_that_kills_two_workers_is_given_up(new_queue):
+    queue, dying = new_queue(), job_module.Snapshot("running", restarted=True)
+    job_module.publish(queue.store, job("a"), dying)
+    assert "Two workers died" in queue.poll(job("a"), "someone").reason
