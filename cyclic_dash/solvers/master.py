@@ -5,7 +5,9 @@ and divide by each state's exit rate afterwards. I − P is an M-matrix, so it f
 pivoting, and even tiny probabilities keep their relative accuracy.
 """
 
+import contextlib
 import threading
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -69,14 +71,26 @@ def stationary(chain: Chain) -> Array:
     _require_one_closed_class(transitions)
     if not chain.model.cyclic:
         return stationary_of(transitions)
-    # Lump each state with its rotations, which leaves a third as many.
-    rotations = [np.roll(chain.states, turn, axis=0) for turn in range(chain.model.species)]
-    first = np.min([_find(chain.states, rotated) for rotated in rotations], axis=0)
-    representatives, lump, members = np.unique(first, return_inverse=True, return_counts=True)
-    gather = sparse.csr_array((np.ones(len(lump)), (np.arange(len(lump)), lump)))
-    transitions = transitions[representatives] @ gather
-    del rotations, first, gather
-    return (stationary_of(transitions) / members)[lump]
+    representatives, spread = symmetry_sector(chain)
+    transitions = transitions[representatives] @ spread
+    return spread @ (stationary_of(transitions) / spread.sum(axis=0))
+
+
+def symmetry_sector(chain: Chain, harmonic: int = 0) -> tuple[Array, Any]:
+    """One state from each set of rotations, and the matrix that spreads their values over all.
+
+    A cyclic model's generator Q keeps to the functions that gain a factor e^(2πi·harmonic/species)
+    when each species is relabelled as the next. On those it is Q[representatives] @ spread, which
+    is smaller by the number of species. The chain's states must include all their rotations.
+    """
+    species, count = chain.states.shape
+    rotated = np.array(
+        [_find(chain.states, np.roll(chain.states, -turn, axis=0)) for turn in range(species)]
+    )
+    representatives, lump = np.unique(rotated.min(axis=0), return_inverse=True)
+    turns = rotated.argmin(axis=0) / species
+    factors = np.exp(2j * np.pi * harmonic * turns) if harmonic else np.ones(count)
+    return representatives, sparse.csr_array((factors, (np.arange(count), lump)))
 
 
 def stationary_of(transitions: Any) -> Array:
@@ -93,23 +107,22 @@ def stationary_of(transitions: Any) -> Array:
 
 def solve_m_matrix(matrix: Any, vector: Array, *, passes: int = 1) -> Array:
     """matrix⁻¹ applied to the vector `passes` times."""
+    with factorised(matrix) as solve:
+        for _ in range(passes):
+            vector = solve(vector)
+    return vector
 
-    def solve() -> Array:
-        factors = splu(
+
+@contextlib.contextmanager
+def factorised(matrix: Any) -> Iterator[Callable[[Array], Array]]:
+    """A function that applies the inverse of a diagonally dominant matrix."""
+    with _one_large_factorisation if matrix.shape[0] > LARGE else contextlib.nullcontext():
+        yield splu(
             sparse.csc_array(matrix),
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=0,
             options={"SymmetricMode": True},
-        )
-        solution = vector
-        for _ in range(passes):
-            solution = factors.solve(solution)
-        return solution
-
-    if len(vector) <= LARGE:
-        return solve()
-    with _one_large_factorisation:
-        return solve()
+        ).solve
 
 
 def _require_one_closed_class(transitions: Any) -> None:
