@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 
 import pytest
 from hypothesis import settings
@@ -24,6 +25,11 @@ def browser():
     require(find_chromium(), "Chromium")
     with chromium() as launched:
         yield launched
+
+
+@pytest.fixture(scope="session")
+def linux():
+    require(sys.platform == "linux", "Linux")
 
 
 @pytest.fixture(scope="session")

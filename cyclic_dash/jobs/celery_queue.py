@@ -9,6 +9,7 @@ from dataclasses import asdict
 from typing import Any
 
 from celery import Celery
+from celery.signals import worker_ready
 from kombu.exceptions import OperationalError
 
 from cyclic_dash.jobs.job import CLAIM_SECONDS, Job
@@ -54,8 +55,11 @@ def work(url: str) -> None:
     def submit(job: dict[str, Any], visitor: str, restarted: bool) -> None:
         scheduler.submit(Job(**job), visitor, restarted)
 
+    @worker_ready.connect
+    def report_ready(**details: object) -> None:
+        logging.getLogger(__name__).info("The worker for release %s is ready.", release())
+
     logging.getLogger("celery").setLevel(logging.WARNING)
-    logging.getLogger(__name__).info("The worker for release %s is starting.", release())
     try:
         celery.Worker(pool="solo", quiet=True, without_heartbeat=True).start()
     finally:

@@ -39,9 +39,9 @@ def environment(**settings):
 class Server:
     """`cyclic-dash serve`, or with `gunicorn=True` the Procfile's command."""
 
-    def __init__(self, folder, *, gunicorn=False, **settings):
+    def __init__(self, folder, *, gunicorn=False, launcher=(), **settings):
         self.port = free_port()
-        self.url = f"http://127.0.0.1:{self.port}/"
+        self.url = f"http://127.0.0.1:{self.port}{settings.get('url_prefix', '')}/"
         self.cache, self.log = Path(folder, "cache"), Path(folder, "server.log")
         self._environment = environment(cache=self.cache, **settings)
         self._command = [*COMMAND, "--port", str(self.port)]
@@ -49,6 +49,7 @@ class Server:
             line = (CHECKOUT / "Procfile").read_text().removeprefix("web:")
             self._command = ["sh", "-c", f'exec "$0" -m {line}', sys.executable]
             self._environment |= {"PORT": str(self.port), "HOST": "127.0.0.1"}
+        self._command = [*launcher, *self._command]
 
     def start(self):
         with self.log.open("a") as log:

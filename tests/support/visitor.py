@@ -78,11 +78,11 @@ class Visitor:
         old = {"oldJob": self._handles["job"]} if self._handles else {}
         place = {"page": self.page, "query": self.query, "feeds": self.unfinished()}
         ask = {"id": 1, "visitor": self.name, **place, **overrides}
-        self._handles = self._callback(STREAM, "ask", ask, **old)
+        self._handles, self._asked_for = self._callback(STREAM, "ask", ask, **old), self.query
 
     def poll(self):
-        """One update. If the server has lost the ask, it is made again, as the page does."""
-        if not self._handles:
+        """One update. Like the page, it asks afresh after a change or when an ask has ended."""
+        if not self._handles or self._asked_for != self.query:
             self.ask()
         polled = self._callback(STREAM, "ask", None, **self._handles)
         update = polled.get("progress", {}).get("update.data", {"feeds": []})
@@ -107,3 +107,21 @@ class Visitor:
 
     def __exit__(self, *error):
         self.close()
+
+
+def long_run(seed, cycles=500_000):
+    """A link whose two jobs run for minutes, unless given fewer cycles."""
+    return f"period?N=4096&mu_min=1e-4&points=2&mu=1e-3&cycles={cycles}&seed={seed}"
+
+
+def all_running(feeds):
+    return all(feed["state"] == "running" for feed in feeds.values())
+
+
+def all_restarted(feeds):
+    return all_running(feeds) and all(feed["restarted"] for feed in feeds.values())
+
+
+def completes(visitor, link):
+    visitor.open(link)
+    return all(feed["state"] == "finished" for feed in visitor.finish().values())

@@ -1,0 +1,84 @@
+"""Every view with its defaults: drawn, accessible, and usable on a phone in the dark theme."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from cyclic_dash.web.links import link_to
+from cyclic_dash.web.pages import PAGES
+from tests.support.browser import PHONE, PROJECTOR, Dashboard
+
+# plotly's drawings are labelled as images, and their thousands of nodes would only slow axe down.
+OUTSIDE_PLOTS = {"exclude": [[".plot-container"]]}
+
+
+def serious_violations(page):
+    found = Axe().run(page, OUTSIDE_PLOTS, {"resultTypes": ["violations"]}).response["violations"]
+    return [
+        (each["id"], [node["html"][:150] for node in each["nodes"]])
+        for each in found
+        if each["impact"] in ("serious", "critical")
+    ]
+
+
+def set_theme(page, theme):
+    if page.locator("html").get_attribute("data-mantine-color-scheme") != theme:
+        page.get_by_label("Light or dark theme").click()
+
+
+@pytest.mark.parametrize("declared", PAGES.values(), ids=lambda page: page.title)
+def test_a_pages_views(dashboard, declared):
+    page = dashboard.open(link_to(declared, declared.views[0], {}), finished=False).page
+    for view in declared.views:
+        page.set_viewport_size(PROJECTOR)
+        set_theme(page, "light")
+        if view is not declared.views[0]:
+            page.locator(".tabs").get_by_text(view.title, exact=True).click()
+            dashboard.settle(finished=False)
+        for panel in page.locator(".panel > .plot").all():
+            expect(panel.locator(".main-svg, td, .blank:not(:empty)").first).to_be_attached()
+        assert page.locator("#banner").inner_text() == ""
+        assert page.locator(".view").get_attribute("data-state") != "failed"
+        assert serious_violations(page) == []
+
+        page.set_viewport_size(PHONE)
+        set_theme(page, "dark")
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+        if view is declared.views[0]:
+            assert serious_violations(page) == []
+    set_theme(page, "light")
+
+
+def test_by_keyboard_alone(dashboard):
+    page = dashboard.open("").page
+
+    def tab_to(locator):
+        for _ in range(60):
+            page.keyboard.press("Tab")
+            if locator.evaluate("(element) => element === document.activeElement"):
+                return
+        pytest.fail("Tab never reaches it")
+
+    tab_to(dashboard.control("epsilon").get_by_role("slider"))
+    page.keyboard.press("Home")
+    assert "fixed point" in dashboard.settle().finding
+    tab_to(page.get_by_role("link", name="Neutral orbits"))
+    page.keyboard.press("Enter")
+    assert "neutral" in dashboard.settle().finding
+
+    tab_to(page.locator(".prose section").first)
+    expect(page.locator(".prose mjx-container").first).to_be_visible()
+    for dialog in ("Share", "Export"):
+        page.get_by_role("button", name=dialog).press("Enter")
+        expect(page.locator("dialog[open] textarea").first).to_be_visible()
+        assert serious_violations(page) == []
+        page.keyboard.press("Escape")
+
+
+def test_the_plots_take_the_systems_dark_theme(browser, server):
+    dashboard = Dashboard(browser, server.url, color_scheme="dark").open("")
+    plot = dashboard.page.locator("#panel-series .main-svg").first
+    expect(plot).to_have_css("background-color", "rgb(26, 30, 40)")
+    set_theme(dashboard.page, "light")
+    expect(plot).to_have_css("background-color", "rgb(255, 255, 255)")
+    dashboard.context.close()

@@ -1,0 +1,65 @@
+"""The queue on a real Redis server, with real workers."""
+
+import contextlib
+import subprocess
+
+import psutil
+
+from cyclic_dash.web.links import link_to
+from cyclic_dash.web.pages import PAGES
+from tests.support.server import COMMAND, Server, environment, free_port, wait_until
+from tests.support.visitor import Visitor, all_running, completes, long_run
+
+
+@contextlib.contextmanager
+def running(command, log, **options):
+    with log.open("w") as file:
+        process = subprocess.Popen(command, stdout=file, stderr=file, **options)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+def has_answers(feeds):
+    assert not [feed["reason"] for feed in feeds.values() if feed["state"] == "failed"]
+    return all("digest" in feed for feed in feeds.values())
+
+
+def test_no_worker_then_two_workers_then_one_killed(redis_server, linux, tmp_path):
+    port = free_port()
+    url = f"redis://127.0.0.1:{port}/0"
+    redis = [redis_server, "--port", str(port), "--bind", "127.0.0.1", "--save", ""]
+    with contextlib.ExitStack() as stack:
+        store = stack.enter_context(running(redis, tmp_path / "redis.log", cwd=tmp_path))
+        wait_until(lambda: "Ready to accept" in (tmp_path / "redis.log").read_text())
+        server = stack.enter_context(Server(tmp_path, redis_url=url))
+        visitor = stack.enter_context(Visitor(server.url))
+
+        visitor.open(long_run(1))
+        assert all("No worker" in feed["reason"] for feed in visitor.finish().values())
+
+        logs = [tmp_path / f"worker{k}.log" for k in range(2)]
+        workers = [
+            stack.enter_context(running([*COMMAND, "worker"], log, env=environment(redis_url=url)))
+            for log in logs
+        ]
+        wait_until(lambda: all("is ready" in log.read_text() for log in logs))
+        visitor.open(long_run(2))
+        visitor.poll_until(all_running)
+        max(workers, key=lambda worker: psutil.Process(worker.pid).num_threads()).kill()
+        visitor.poll_until(
+            lambda feeds: all_running(feeds) and any(f["restarted"] for f in feeds.values())
+        )
+        assert completes(visitor, long_run(3, cycles=50))
+
+        for page in PAGES.values():
+            visitor.open(link_to(page, page.views[0], {}))
+            visitor.poll_until(has_answers)
+        assert not server.cache.exists()
+
+        store.kill()
+        store.wait()
+        assert "Redis" in visitor.open("")["incident"]
+        assert visitor.fetch("healthz")[0].status == 503

@@ -1,0 +1,86 @@
+"""Real faults under real servers."""
+
+import itertools
+import os
+import shutil
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import Dashboard
+from tests.support.server import Server, wait_until
+from tests.support.visitor import Visitor, all_restarted, all_running, completes, long_run
+
+pytestmark = pytest.mark.usefixtures("linux")
+
+
+def test_jobs_survive_their_gunicorn_worker_being_killed(tmp_path):
+    with Server(tmp_path, gunicorn=True, workers=2) as server, Visitor(server.url) as visitor:
+        visitor.open(long_run(1))
+        visitor.poll_until(all_running)
+        workers = server.processes()[1:]
+        for worker in workers:
+            worker.kill()
+        visitor.poll_until(all_restarted)
+        assert completes(visitor, long_run(2, cycles=50))
+    assert server.process.returncode == 0
+    assert "Traceback" not in server.log.read_text()
+
+
+def test_an_open_page_outlives_a_restart_of_its_server(tmp_path, browser, profile):
+    with Server(tmp_path, url_prefix="/tools/cyclic") as server:
+        dashboard = Dashboard(browser, server.url, profile).open(long_run(3), finished=False)
+        page, banner = dashboard.page, dashboard.page.locator("#banner")
+        expect(page.locator("#finding")).to_contain_text("±")
+        server.process.kill()
+        server.process.wait()
+        expect(banner).to_contain_text("The server can't be reached")
+        assert "ODE" in dashboard.traces("sweep")
+        dashboard.control("cycles").locator("input").first.fill("50")
+        page.keyboard.press("Enter")
+
+        server.start()
+        expect(banner).to_contain_text("The server is back")
+        assert dashboard.settle().query["cycles"] == "50"
+        expect(page.locator(".view")).to_have_attribute("data-state", "done")
+
+        shutil.rmtree(server.cache)
+        assert "±" in dashboard.press("New seed").finding
+        expect(banner).to_contain_text("cache was deleted")
+        assert page.url.startswith(f"{server.url}period?")
+        assert not [fault for fault in dashboard.faults if fault.startswith("fetched")]
+        page.close()
+
+
+def test_a_cache_that_is_corrupt_full_or_read_only_is_reported_and_the_next_run_works(tmp_path):
+    # Root ignores permissions unless it gives up that power.
+    launcher = ["setpriv", "--bounding-set=-dac_override"] if os.getuid() == 0 else []
+    seeds = itertools.count()
+    with Server(tmp_path, launcher=launcher) as server, Visitor(server.url) as visitor:
+
+        def told():
+            """What the page hears during a run that has to finish."""
+            assert completes(visitor, long_run(next(seeds), cycles=50))
+            return visitor.edit()["incident"]
+
+        assert told() == ""
+        for path in server.cache.glob("results/cache.db*"):
+            with path.open("r+b") as file:
+                file.write(os.urandom(path.stat().st_size))
+        assert "cache failed" in told()
+
+        shutil.rmtree(server.cache / "results")
+        server.cache.chmod(0o500)
+        assert "(Permission denied), so a temporary one stands in" in told()
+
+        # Now no file can grow, in any folder.
+        process = psutil.Process(server.process.pid)
+        usual = process.rlimit(psutil.RLIMIT_FSIZE)
+        process.rlimit(psutil.RLIMIT_FSIZE, (0, usual[1]))
+        assert visitor.fetch("healthz")[0].status == 503
+        assert "no folder to keep results in" in visitor.open("")["incident"]
+        assert visitor.feeds["mean field"]["state"] == "finished"
+        process.rlimit(psutil.RLIMIT_FSIZE, usual)
+        told()
+        wait_until(lambda: visitor.fetch("healthz")[0].status == 200)

@@ -1,0 +1,45 @@
+"""Kernels on disk are used again only for the same source on the same processor."""
+
+import subprocess
+import sys
+
+from cyclic_dash.web.pages import PAGES
+from cyclic_dash.web.warm_up import warm_up
+from tests.support.server import environment
+
+RATES = """
+from cyclic_dash.solvers.compile import inline
+@inline
+def rate(x):
+    return {factor} * x
+"""
+PROGRAM = """
+from cyclic_dash.solvers.compile import kernel
+from rates import rate
+def solver(model):
+    @kernel
+    def solve(x):
+        return model(x)
+    return solve
+solve = solver(rate)
+print(solve(1), "loaded" if solve.stats.cache_hits else "compiled")
+"""
+
+
+def test_a_kernel_is_compiled_afresh_for_other_source_or_another_processor(tmp_path):
+    (tmp_path / "program.py").write_text(PROGRAM)
+
+    def outcome(factor, **variables):
+        (tmp_path / "rates.py").write_text(RATES.format(factor=factor))
+        variables = environment() | {"NUMBA_CACHE_DIR": str(tmp_path), **variables}
+        command = [sys.executable, "-B", tmp_path / "program.py"]
+        return subprocess.check_output(command, env=variables, text=True).strip()
+
+    assert outcome(2) == "2 compiled"
+    assert outcome(2) == "2 loaded"
+    assert outcome(3) == "3 compiled"
+    assert outcome(3, NUMBA_CPU_NAME="generic") == "3 compiled"
+
+
+def test_compiling_ahead_visits_each_view():
+    assert list(warm_up([PAGES[""]])) == ["Simplex: The replicator–mutator equations"]
