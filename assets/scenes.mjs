@@ -99,7 +99,7 @@ async function draw() {
   });
   await Promise.all(drawings);
   const extras = Object.fromEntries(drawn.map(({ name, scene }) => [name, scene.extras]));
-  if (view?.root === root) onDrawn({ values, extras });
+  if (view?.root === root) onDrawn({ values, extras, opened });
 }
 
 onThemeChange(() => view && draw());

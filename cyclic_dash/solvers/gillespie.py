@@ -12,7 +12,7 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 
 from cyclic_dash.models.model import Constants, Model, Values
 from cyclic_dash.solvers.compile import inline
-from cyclic_dash.solvers.lanes import LANES, Region, Stepper
+from cyclic_dash.solvers.lanes import LANES, Region, Stepper, column
 from cyclic_dash.solvers.random import (
     STRIDE,
     draw,
@@ -67,12 +67,6 @@ def exact(model: Model, region: Region) -> Stepper:
     running_sums, chosen_jump = direct_method(model)
     reactions, species = model.stoichiometry.shape
     no_counts, no_sums, clamped = (0.0,) * species, (0.0,) * reactions, model.clamped
-
-    @inline
-    def column(rows: Any, lane: int, values: Values) -> Values:
-        for k in range(len(values)):
-            values = tuple_setitem(values, k, rows[k, lane])
-        return values
 
     @inline
     def consider(batch: Any, lane: int, p: Constants, size: float) -> None:

@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
+from numba.cpython.unsafe.tuple import tuple_setitem
 from numpy.typing import ArrayLike
 
 from cyclic_dash import settings
@@ -34,6 +35,14 @@ Stepper = Callable[[Any, Constants, float, float, Constants, int], None]
 def anywhere(counts: Values, landmarks: Values) -> float:
     """The region for drivers that watch only the clock."""
     return 0.0
+
+
+@inline
+def column(rows: Any, lane: int, values: Values) -> Values:
+    """One lane's entries of the rows, as a tuple like `values`."""
+    for k in range(len(values)):
+        values = tuple_setitem(values, k, rows[k, lane])
+    return values
 
 
 @dataclass(frozen=True)

@@ -83,25 +83,18 @@ class Timed(Params):
         return LANES * min(max(2 * (self.cycles // 2000), 2), 16)
 
     def _warm_up(self, size: int, mu: float) -> int:
-        """How many passages it takes to forget a start on the mean field's attractor.
-
-        The radius relaxes at about 2|λ|, where λ ± iω are the centre's eigenvalues. Near the
-        Hopf point noise takes over, on a time scale of √(N/β), and of N/10 at the very longest.
-        """
-        rate = 6 * abs(hopf_mutation_rate(self.beta) - mu) + math.sqrt(self.beta / size) + 10 / size
+        """How many passages it takes to forget a start on the mean field's attractor."""
+        rate = relaxation_rate(self.beta, mu, size)
         # A third of a turn takes this long near the centre, and about −ln μ near the edges.
         passage = 4 * math.pi / math.sqrt(3) / (2 + self.beta)
         if 0 < mu < hopf_mutation_rate(self.beta):
             passage = max(passage, -math.log(mu * 18 / self.beta))
         return max(3, math.ceil(RELAXATION_TIMES / rate / passage))
 
-    def _time_step(self, mu: float) -> float:
-        return 0.025 / (2 + self.beta + 3 * mu)
-
     def _expected_steps(self, size: int, mu: float) -> float:
         passages = self._replicas() * (self._warm_up(size, mu) + 1) + 3 * self.cycles
         if self.method == "sde":
-            return passages * max(4, -math.log(mu or 1e-12)) / self._time_step(mu)
+            return passages * max(4, -math.log(mu or 1e-12)) / time_step(self.beta, mu)
         return passages * size * (1 + 6 * mu) * (1.3 if self.scheme == "minimal" else 2.2)
 
     def simulation(self, size: int, mu: float) -> Passages:
@@ -110,7 +103,7 @@ class Timed(Params):
         if self.method == "ssa":
             process = Process(model, p, size, exact)
         else:
-            process = Process(model, p, size, langevin, self._time_step(mu))
+            process = Process(model, p, size, langevin, time_step(self.beta, mu))
         logs = mean_field(self.beta, mu).logs
         return Passages(
             process,
@@ -133,6 +126,19 @@ class Timed(Params):
             )
             return Timing(None, status="out of range", note=note)
         return None
+
+
+def relaxation_rate(beta: float, mu: float, size: int) -> float:
+    """About how fast a population forgets its distance from the centre.
+
+    The radius relaxes at about 2|λ|, where λ ± iω are the centre's eigenvalues. Near the Hopf
+    point noise takes over, on a time scale of √(N/β), and of N/10 at the very longest.
+    """
+    return 6 * abs(hopf_mutation_rate(beta) - mu) + math.sqrt(beta / size) + 10 / size
+
+
+def time_step(beta: float, mu: float) -> float:
+    return 0.025 / (2 + beta + 3 * mu)
 
 
 @lru_cache(maxsize=4096)

@@ -1,5 +1,6 @@
 """Limits of size and work. An operator changes one by setting CYCLIC_DASH_MAX_<NAME>."""
 
+import math
 from dataclasses import dataclass
 
 from cyclic_dash import settings
@@ -39,3 +40,9 @@ EVENTS = Limit("events", 3e11, "events or time steps in an ensemble")
 PATH_EVENTS = Limit("path_events", 1e10, "events in a single path")
 STATES = Limit("states", 530_000, "states in a master equation")
 SAMPLES = Limit("samples", 5e6, "recorded numbers")
+
+
+def check_simplex_states(size: int) -> None:
+    """Refuse a master equation on the whole simplex of a population that is too large for it."""
+    largest = int(math.sqrt(2 * STATES.value + 0.25) - 1.5)
+    STATES.enforce((size + 1) * (size + 2) / 2, "N", f"Use N up to {largest}, or method=ssa.")
