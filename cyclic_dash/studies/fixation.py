@@ -84,21 +84,20 @@ def _counts_by(epochs: Array, fates: Array) -> dict[str, Array]:
 def outcome(params: FixationParams, fates: Array) -> dict[str, float]:
     """One row of statistics. What the trials so far do not tell is NaN."""
     trials, ends = len(fates), np.array([params.deadline(), params.last_epoch()])
-    counts = {name: each.tolist() for name, each in _counts_by(ends, fates).items()}
+    by_end = _counts_by(ends, fates)
+    counts = {name: int(each[0]) for name, each in by_end.items()}
+    counts |= {f"{name} later": int(by_end[name][1]) - counts[name] for name in SPECIES}
     mobility = params.mobility if params.rule == "mobile" else math.nan
     row = {"size": params.size, "mobility": mobility, "epochs": ends[0], "trials": trials}
-    for name, (count, _) in counts.items():
-        row[name] = count / trials if trials else math.nan
-        interval = wilson_interval(count, trials) if trials else (math.nan, math.nan)
-        row[f"{name} low"], row[f"{name} high"] = interval
+    for name, count in counts.items():
+        estimate = (count / trials, *wilson_interval(count, trials)) if trials else [math.nan] * 3
+        row[name], row[f"{name} low"], row[f"{name} high"] = estimate
     for name in SPECIES:
         # A trial scores 1 for a win, and ⅓ if it is undecided.
         mean, square = (row[name] + row["undecided"] / 3**power for power in (1, 2))
-        row[f"{name} corrected"] = mean
         variance = abs(square - mean**2) / (trials - 1) if trials > 1 else math.nan
-        row[f"{name} corrected stderr"] = math.sqrt(variance)
-        row[f"{name} later"] = counts[name][1] - counts[name][0]
-    row["unfinished"] = counts["undecided"][1]
+        row[f"{name} corrected"], row[f"{name} corrected stderr"] = mean, math.sqrt(variance)
+    row["unfinished"] = by_end["undecided"][1]
     # Leaving out the trials that never ended would bias the mean low.
     timed = trials > 1 and not row["unfinished"]
     row["time"] = fates["fixed"].mean() if timed else math.nan
@@ -138,7 +137,7 @@ def _answer(params: FixationParams, fates: Array, progress: float) -> Answer:
         "wins": [known(row[name]) for name in SPECIES],
         "undecided": known(row["undecided"]),
         "lost": known(row["lost"]),
-        "later_wins": [row[f"{name} later"] for name in SPECIES],
+        "later_wins": [known(row[f"{name} later"]) for name in SPECIES],
         "time": known(row["time"]),
         "time_stderr": known(row["time stderr"]),
     }

@@ -1,0 +1,85 @@
+// Turns the pointer and the keyboard into dabs of paint on the lattice.
+
+import { STATES } from "./cells.mjs";
+
+// Both are fractions of the lattice's side.
+const RADIUS = 0.05;
+const KEY_STRIDE = 0.05;
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+
+const wrapped = (fraction) => ((fraction % 1) + 1) % 1;
+
+/** `size()` is that of the lattice on show, if there is one. A stroke is `onStart`, then `onDab`s. */
+export function mountBrush(root, { size, onStart, onDab }) {
+  const [canvas, ring] = [root.querySelector("canvas"), root.querySelector(".brush")];
+  const buttons = STATES.map((name) => root.querySelector(`[data-paints=${name}]`));
+  let state = null;
+  let place = [0.5, 0.5];
+  let stroking = false;
+
+  function choose(chosen) {
+    state = chosen;
+    buttons.forEach((button, k) => button.setAttribute("aria-pressed", k === state));
+    canvas.classList.toggle("paintable", state !== null);
+  }
+
+  function moveTo(to) {
+    place = to;
+    ring.hidden = state === null;
+    const [left, top] = place.map((fraction) => `${100 * wrapped(fraction)}%`);
+    Object.assign(ring.style, { left, top, width: `${200 * RADIUS}%` });
+  }
+
+  function dab(at) {
+    const [column, row] = at.map((fraction) => Math.floor(wrapped(fraction) * size()));
+    return { row, column, radius: RADIUS * size(), state };
+  }
+
+  function begin() {
+    if (state === null || !size()) return false;
+    onStart();
+    onDab([dab(place)]);
+    return true;
+  }
+
+  function placeOf({ clientX, clientY }) {
+    const { x, y, width, height } = canvas.getBoundingClientRect();
+    const inside = (fraction) => Math.min(Math.max(fraction, 0), 0.9999);
+    return [inside((clientX - x) / width), inside((clientY - y) / height)];
+  }
+
+  canvas.onpointerdown = (event) => {
+    moveTo(placeOf(event));
+    stroking = event.button === 0 && begin();
+    if (stroking) canvas.setPointerCapture(event.pointerId);
+  };
+  canvas.onpointermove = (event) => {
+    const [from, to] = [place, placeOf(event)];
+    moveTo(to);
+    if (!stroking || !size()) return;
+    // A quick stroke reports few places, so the gaps between them are filled.
+    const count = Math.ceil((3 * Math.hypot(to[0] - from[0], to[1] - from[1])) / RADIUS);
+    const along = (k) => from.map((start, axis) => start + ((to[axis] - start) * (k + 1)) / count);
+    if (count) onDab(Array.from({ length: count }, (_, k) => dab(along(k))));
+  };
+  canvas.onlostpointercapture = () => (stroking = false);
+  canvas.onpointerleave = canvas.onblur = () => (ring.hidden = true);
+  canvas.onkeydown = (event) => {
+    const arrow = ARROWS[event.key];
+    if (arrow) moveTo(place.map((fraction, axis) => wrapped(fraction + KEY_STRIDE * arrow[axis])));
+    else if (event.key === "Enter" || event.key === " ") begin();
+    else return;
+    event.preventDefault();
+  };
+  buttons.forEach((button, k) => (button.onclick = () => choose(k === state ? null : k)));
+  // A finger has to scroll the page until it asks for a brush.
+  choose(matchMedia("(pointer: coarse)").matches ? null : STATES.indexOf("paper"));
+
+  return {
+    stroking: () => stroking,
+    allowEmpty(allowed) {
+      buttons.at(-1).hidden = !allowed;
+      if (!allowed && STATES[state] === "empty") choose(STATES.indexOf("paper"));
+    },
+  };
+}

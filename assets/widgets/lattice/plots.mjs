@@ -1,0 +1,97 @@
+// Fills the empty figures of web/pages/lattice_live.py with the shares of the latest epochs.
+
+import * as panels from "../../panels.mjs";
+
+const MOST_SAMPLES = 500;
+// plotly is slow beside a canvas. It gets no more than this share of the time, so that it can't
+// hold up the lattice.
+const SHARE_OF_TIME = 0.12;
+const SHORTEST_WAIT_MILLISECONDS = 80;
+
+function sharesIn(sample, source) {
+  return source === "lattice" ? sample.shares : sample.theory[source]?.shares;
+}
+
+/** As models/simplex.py's `to_plane`, for the occupied sites. */
+function toPlane(shares) {
+  if (!shares) return [NaN, NaN];
+  const [a, b, c] = shares;
+  return [(a + b / 2) / (a + b + c), (Math.sqrt(3) / 2) * (b / (a + b + c))];
+}
+
+function filled(trace, samples) {
+  if (!trace.meta) return trace;
+  const { source, species, head } = trace.meta;
+  const shares = (head ? samples.slice(-1) : samples).map((sample) => sharesIn(sample, source));
+  if (species !== undefined) {
+    const y = Float64Array.from(shares, (each) => each?.[species] ?? NaN);
+    return { ...trace, x: Float64Array.from(samples, ({ epoch }) => epoch), y };
+  }
+  const [x, y] = [0, 1].map((axis) => Float64Array.from(shares, (each) => toPlane(each)[axis]));
+  return { ...trace, x, y };
+}
+
+export class Plots {
+  #panels;
+  #samples = [];
+  #rule = "";
+  #span = 1;
+  #drawings = 0;
+  #timer = null;
+  #notBefore = 0;
+
+  constructor(root) {
+    this.#panels = [...root.querySelectorAll("[data-figures]")].map((host) => ({
+      panel: host.closest(".panel"),
+      figures: JSON.parse(host.dataset.figures),
+    }));
+  }
+
+  /** `span` is the number of epochs in sight. */
+  configure(rule, span) {
+    [this.#rule, this.#span] = [rule, span];
+    this.redraw();
+  }
+
+  clear() {
+    this.#samples = [];
+  }
+
+  add({ epoch, shares, theory }) {
+    const samples = this.#samples;
+    // The last sample is always the latest frame. It stays only if it is far enough from the one
+    // before, or if a line breaks there.
+    const [before, last] = [samples.at(-2), samples.at(-1)];
+    const breaks = before && Object.keys(last.theory).length < Object.keys(before.theory).length;
+    if (before && !breaks && last.epoch - before.epoch < this.#span / MOST_SAMPLES) samples.pop();
+    samples.push({ epoch, shares, theory });
+    while (samples[1]?.epoch < epoch - this.#span || samples.length > 2 * MOST_SAMPLES) samples.shift();
+    this.redraw();
+  }
+
+  redraw() {
+    this.#timer ??= setTimeout(() => this.#draw(), this.#notBefore - performance.now());
+  }
+
+  stop() {
+    clearTimeout(this.#timer);
+  }
+
+  #draw() {
+    const began = performance.now();
+    const end = Math.max(this.#samples.at(-1)?.epoch ?? 0, this.#span);
+    for (const { panel, figures } of this.#panels) {
+      // Full screen hides the plots.
+      if (!panel.offsetParent) continue;
+      const { data, layout } = figures[this.#rule];
+      const scrolls = layout.xaxis.visible !== false;
+      const xaxis = scrolls ? { ...layout.xaxis, range: [end - this.#span, end] } : layout.xaxis;
+      const traces = data.map((trace) => filled(trace, this.#samples));
+      const figure = { data: traces, layout: { ...layout, xaxis }, digest: ++this.#drawings };
+      panels.draw(panel, [figure], { revision: this.#rule, onClick: null });
+    }
+    const took = performance.now() - began;
+    this.#notBefore = began + Math.min(Math.max(took / SHARE_OF_TIME, SHORTEST_WAIT_MILLISECONDS), 1000);
+    this.#timer = null;
+  }
+}
