@@ -33,9 +33,13 @@ export function appears(selector) {
   });
 }
 
+const colours = {};
+
 /** The current value of one of theme.css's variables, such as "--rock". */
 export function colour(variable) {
-  return getComputedStyle(document.documentElement).getPropertyValue(variable).trim();
+  const root = document.documentElement;
+  const key = root.dataset.mantineColorScheme + variable;
+  return (colours[key] ??= getComputedStyle(root).getPropertyValue(variable).trim());
 }
 
 export function onThemeChange(listener) {

@@ -78,17 +78,11 @@ function clickOf({ points = [], xvals, yvals }) {
 }
 
 /** A copy with the theme's colours in place of their variables. plotly may change the copy. */
-function themed(whole) {
-  const colours = {};
-  const copy = (value) => {
-    if (typeof value === "string") {
-      return value.replace(/var\((--[\w-]+)\)/g, (_, name) => (colours[name] ??= colour(name)));
-    }
-    if (Array.isArray(value)) return value.map(copy);
-    if (value?.constructor !== Object) return value;
-    return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, copy(each)]));
-  };
-  return copy(whole);
+function themed(value) {
+  if (typeof value === "string") return value.replace(/var\((--[\w-]+)\)/g, (_, name) => colour(name));
+  if (Array.isArray(value)) return value.map(themed);
+  if (value?.constructor !== Object) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, themed(each)]));
 }
 
 function tableOf(tables) {

@@ -30,7 +30,7 @@ export function template(width) {
   const colorbar = { thickness: 10, outlinewidth: 0, nticks: 4, tickfont: { size: size - 2 } };
   return {
     layout: {
-      font: { family: getComputedStyle(document.body).fontFamily, size, color: "var(--ink)" },
+      font: { family: "var(--font)", size, color: "var(--ink)" },
       paper_bgcolor: "var(--surface)",
       plot_bgcolor: "var(--surface)",
       margin: { l: 52, r: 14, t: 28, b: 44 },

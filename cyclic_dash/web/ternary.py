@@ -23,23 +23,21 @@ def ternary(traces: Iterable[Trace], *, caption: str = "", **layout: Any) -> Con
     """The triangle with its corners named, under the given traces."""
     hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
     outline = figures.line(*CORNERS[:, [0, 1, 2, 0]], colour=MUTED, width=1.5)
-    places = (("right", "top", -6), ("center", "bottom", 6), ("left", "top", -6))
-    names = [
-        figures.label(
-            x, y, f'<span style="color:{colour}">●</span> {name}', xanchor=a, yanchor=b, yshift=c
-        )
-        for (x, y), (name, colour), (a, b, c) in zip(
-            CORNERS.T, SPECIES_COLOURS.items(), places, strict=True
-        )
-    ]
+    # A trace, because plotly takes several times as long over annotations.
+    names = figures.line(
+        *(CORNERS + np.array([[0, 0, 0], [-0.012, 0.012, -0.012]])),
+        mode="text",
+        text=[f'<span style="color:{c}">●</span> {name}' for name, c in SPECIES_COLOURS.items()],
+        textposition=["bottom left", "top center", "bottom right"],
+        cliponaxis=False,
+    )
     frame = {
         "xaxis": {"range": [-0.025, 1.025], **hidden},
         "yaxis": {"range": [-0.025, HEIGHT + 0.025], "scaleanchor": "x", **hidden},
         "margin": {"l": 2, "r": 2, "t": 24, "b": 24},
         "legend": {"orientation": "v", "x": 0, "y": 1, "yanchor": "top"},
-        "annotations": [*names, *layout.pop("annotations", ())],
     }
-    return figures.figure([outline, *traces], caption=caption, **{**frame, **layout})
+    return figures.figure([outline, *traces, names], caption=caption, **{**frame, **layout})
 
 
 def path(shares: Array, name: str = "", **style: Any) -> Trace:
@@ -52,7 +50,7 @@ def spots(shares: Array, name: str = "", **style: Any) -> Trace:
     return figures.points(x, y, name, **style)
 
 
-def shading(value: OnSimplex, title: str, *, pixels: int = 56, **style: Any) -> list[Trace]:
+def shading(value: OnSimplex, title: str, *, pixels: int = 36, **style: Any) -> list[Trace]:
     """A heat map of a function. Put it first: it comes with masks for what lies outside."""
     x, y = np.linspace(0, 1, pixels), np.linspace(0, HEIGHT, pixels)
     shares = np.maximum(from_plane(np.meshgrid(x, y)), 0)

@@ -1,0 +1,85 @@
+"""Exact simulation of Yang's population, beside rebop and a textbook loop."""
+
+from collections.abc import Iterator
+
+import numba
+import numpy as np
+import rebop
+
+from benchmarks.harness import Row, duration, median_seconds, run_command, timed_answers
+from cyclic_dash import run
+
+N, BETA, MU = 2**17, 0.5, 1e-3
+START = (N // 2, N // 4, N // 4)
+PATH = {"N": N, "epsilon": 1 + BETA, "mu": MU, "start": np.array(START) / N, "t_end": 600}
+
+
+@numba.njit
+def textbook(random: np.random.Generator, t_end: float) -> int:
+    n, rates, t, events = np.array(START), np.empty(6), 0.0, 0
+    while t < t_end:
+        for k in range(3):
+            loser, winner = n[k], n[(k + 1) % 3] / N
+            rates[k] = loser * (winner * (1 + BETA * winner) + MU)
+            rates[k + 3] = MU * n[(k + 1) % 3]
+        total = rates.sum()
+        t += random.exponential(1 / total)
+        target, k = random.random() * total, 0
+        while target >= rates[k] and k < 5:
+            target -= rates[k]
+            k += 1
+        step = 1 if k < 3 else -1
+        n[k % 3] -= step
+        n[(k + 1) % 3] += step
+        events += 1
+    return events
+
+
+def with_rebop() -> None:
+    network = rebop.Gillespie()
+    for loser, winner in ("AB", "BC", "CA"):
+        network.add_reaction(1 / N, [loser, winner], [winner] * 2)
+        network.add_reaction(BETA / N**2, [loser, winner, winner], [winner] * 3)
+        network.add_reaction(MU, [loser], [winner], reverse_rate=MU)
+    network.run(dict(zip("ABC", START, strict=True)), tmax=PATH["t_end"], nb_steps=1, rng=1)
+
+
+def measure() -> Iterator[Row]:
+    # rebop does not count events. All three run the same process for the same time.
+    events = run("simplex-path", **PATH).summary["events"]
+    peer = events / median_seconds(with_rebop)
+
+    def speed(what: str, rate: float, target: str = "") -> Row:
+        return Row(
+            f"events a second: {what}", f"{rate / 1e6:.0f} M, {rate / peer:.1f}× rebop", target
+        )
+
+    yield Row("events a second: rebop", f"{peer / 1e6:.1f} M")
+    random = np.random.default_rng(1)
+    yield speed("a textbook numba loop", events / median_seconds(lambda: textbook(random, 600.0)))
+    yield speed("one path", events / median_seconds(lambda: run("simplex-path", **PATH)), "2.5×")
+
+    short = run_command(f"period N={N} mu={MU} cycles=100")
+    one, two = (run_command(f"period N={N} mu={MU} cycles=12000", threads=k) for k in (1, 2))
+    rate = one.summary["events"] / one.seconds
+    yield speed("`cyclic-dash run period` on one core, start-up included", rate, "15×")
+    yield Row("two cores against one", f"{one.seconds / two.seconds:.2f}×", "1.8×")
+    for each in (short, two):
+        what = f"that command's peak memory over {each.summary['events']:.1e} events"
+        yield Row(what, f"{each.peak_megabytes:.0f} MB", "flat")
+
+    run("period", N=64)
+    answers = list(timed_answers("period-sweep"))
+    first = next(seconds for seconds, answer in answers if any(answer.summary["period"]))
+    seconds, summary = answers[-1][0], answers[-1][1].summary
+    worst = max(np.divide(summary["stderr"], summary["period"]))
+    yield Row(
+        "the sweep at N = 2^17, 16 values of μ", f"{duration(seconds)}, to {worst:.1%}", "15 s, 3%"
+    )
+    yield Row("its first points", duration(first), "2 s")
+
+    master = run_command("period N=1024 mu=1e-3 method=master")
+    yield Row(
+        "the master equation at N = 1024",
+        f"{duration(master.seconds)}, {master.peak_megabytes:.0f} MB",
+    )
