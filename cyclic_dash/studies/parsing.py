@@ -89,16 +89,27 @@ def parse_matrix(text: str) -> tuple[tuple[float, ...], ...]:
 
     A spreadsheet's row of headings and column of labels are skipped.
     """
-    plain = re.sub(r"[\])]\s*[,;]?\s*[\[(]", "\n", _tidy(text))
+    plain = _tidy(text)
+    if bracketed := re.search(r"\(\s*(\d+(?:[.,]\d+)?)\s*\)", plain):
+        raise Unreadable(
+            f"{_quoted(bracketed[0])} is ambiguous, because brackets can group or mark a loss; "
+            f"write -{bracketed[1]} or {bracketed[1]}"
+        )
+    plain = re.sub(r"[\])]\s*[,;]?\s*[\[(]", "\n", plain)
     plain = re.sub(r"[\[\]()]", " ", plain)
     lines = [line for line in plain.splitlines() if line.strip(' \t;,"')]
     if len(lines) == 1:
         lines = [line for line in lines[0].split(";") if line.strip()]
     rows = [cells for line in lines if (cells := _cells(line))]
+    headings: list[str] = []
     while len(rows) > 1 and all(map(_is_label, rows[0])):
-        del rows[0]
+        headings = rows.pop(0)
+    labels = ["rock", "paper", "scissors"]
     if rows and all(_is_label(cells[0]) for cells in rows):
-        rows = [cells[1:] for cells in rows]
+        labels = [cells.pop(0).lower() for cells in rows]
+    headings = [heading.lower() for heading in headings[-len(labels) :]]
+    if headings != labels and sorted(headings) == sorted(labels):
+        raise Unreadable(f"the columns must be in the order {_quoted(', '.join(labels))}")
     return tuple(_numbers(cells, f" of row {k}") for k, cells in enumerate(rows, 1))
 
 

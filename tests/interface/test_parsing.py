@@ -94,6 +94,20 @@ def test_matrices_as_spreadsheets_copy_them(text):
     assert parse_matrix(text) == MATRIX
 
 
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0\t(1.5)\t2\n2\t0\t(1)\n(1)\t2\t0", "ambiguous.*write -1.5 or 1.5"),
+        ("scissors,paper,rock\n2,-1,0\n-1,0,2\n0,2,-1", "order “rock, paper, scissors”"),
+        ("\tB\tA\nA\t1\t2\nB\t3\t4", "order “a, b”"),
+        ("0 1 2\n3 #DIV/0! 5", "entry 2 of row 2"),
+    ],
+)
+def test_a_matrix_that_could_be_misread_is_refused(text, cause):
+    with pytest.raises(Unreadable, match=cause):
+        parse_matrix(text)
+
+
 @given(finite)
 def test_a_number_survives_being_written(value):
     assert parse_number(format_number(value)) == value
