@@ -38,7 +38,9 @@ def read_state(view: View[Any], given: Edits) -> State:
                 raise
             notes.append(f"Left out, {feed.name}: {refusal.reason}")
         else:
-            jobs[feed.name] = Job.of(feed.study.name, params)
+            # A new seed must not compute afresh what no seed affects.
+            defaults = {name: declared.model_fields[name].default for name in params.unused()}
+            jobs[feed.name] = Job.of(feed.study.name, params.model_copy(update=defaults))
     return State(view, values, jobs, notes)
 
 
