@@ -42,25 +42,34 @@ class Chain:
 
     def transitions(self) -> Any:
         """The sparse matrix of rates from row to column. Jumps that leave the set are dropped."""
-        kept = (self.targets >= 0) & (self.propensities > 0)
-        count = self.states.shape[1]
-        return sparse.csr_array(
-            (self.propensities[kept], (np.nonzero(kept)[1], self.targets[kept])), (count, count)
+        kept = ((self.targets >= 0) & (self.propensities > 0)).T
+        # Filled row by row, which takes less memory than a list of coordinates.
+        starts = np.append(0, np.cumsum(kept.sum(axis=1))).astype(self.targets.dtype)
+        matrix = sparse.csr_array(
+            (self.propensities.T[kept], self.targets.T[kept], starts), (len(kept), len(kept))
         )
+        matrix.sum_duplicates()
+        return matrix
 
 
 def build_chain(model: Model, p: Constants, size: float, states: Array) -> Chain:
     """The chain on the given integer states, of shape (species, states)."""
-    targets = np.array([_find(states, states + np.array(jump)[:, None]) for jump in model.jumps])
-    return Chain(model, states, targets, size * np.maximum(model.rate_table(states / size, p), 0))
+    propensities = size * np.maximum(model.rate_table(states / size, p), 0)
+    return Chain(model, states, neighbours(model, states), propensities)
+
+
+def neighbours(model: Model, states: Array) -> Array:
+    """The index of the state that each jump leads to, or −1, with shape (jumps, states)."""
+    return np.array([_find(states, states + np.array(jump)[:, None]) for jump in model.jumps])
 
 
 def _find(states: Array, wanted: Array) -> Array:
     """Where each wanted state stands among the states, or −1."""
-    box = tuple(states.max(axis=1) + 1)
-    codes = np.ravel_multi_index(tuple(states), box)
+    corner = states.min(axis=1, keepdims=True)
+    box = tuple(np.ptp(states, axis=1) + 1)
+    codes = np.ravel_multi_index(tuple(states - corner), box)
     order = np.argsort(codes).astype(np.int32)
-    sought = np.ravel_multi_index(tuple(wanted), box, mode="clip")
+    sought = np.ravel_multi_index(tuple(wanted - corner), box, mode="clip")
     found = order[np.minimum(np.searchsorted(codes, sought, sorter=order), len(codes) - 1)]
     return np.where((states[:, found] == wanted).all(axis=0), found, -1)
 
@@ -98,10 +107,9 @@ def stationary_of(transitions: Any) -> Array:
     exits = transitions.sum(axis=1)
     if not exits.all():
         return (exits == 0).astype(float)
-    steps = sparse.diags_array(1 / exits) @ transitions
-    visits = solve_m_matrix(
-        (1 + SHIFT) * sparse.eye_array(len(exits)) - steps.T, np.ones(len(exits)), passes=PASSES
-    )
+    shifted = (1 + SHIFT) * sparse.eye_array(len(exits), format="csr")
+    shifted -= sparse.diags_array(1 / exits) @ transitions
+    visits = solve_m_matrix(shifted.T, np.ones(len(exits)), passes=PASSES)
     return visits / exits / (visits / exits).sum()
 
 
@@ -121,12 +129,16 @@ def factorised(matrix: Any) -> Iterator[Callable[[Array], Array]]:
             sparse.csc_array(matrix),
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=0,
+            # The workspace grows with this. A wider panel is no faster on these matrices.
+            panel_size=4,
             options={"SymmetricMode": True},
         ).solve
 
 
 def _require_one_closed_class(transitions: Any) -> None:
     classes, label = connected_components(transitions, connection="strong")
+    if classes == 1:
+        return
     sources, targets = transitions.nonzero()
     leaky = np.unique(label[sources][label[sources] != label[targets]])
     if classes - len(leaky) > 1:
