@@ -45,6 +45,22 @@ class LinearNoise:
         forward = expm(abs(tau) * self.jacobian) @ self.covariance
         return np.where(tau >= 0, forward, forward.swapaxes(-1, -2))
 
+    def circulation(self) -> Array:
+        """W, with which the stationary probability current is Wξ times the density.
+
+        It carries ξ round the ellipses of equal density, and vanishes at detailed balance.
+        """
+        return self.jacobian + self.diffusion @ np.linalg.inv(self.covariance) / 2
+
+    def omega(self) -> float:
+        """The mean angular velocity, ±√det W, where there are two independent densities."""
+        # WC = (JC − CJᵀ)/2 is antisymmetric, so this takes no root of a rounding error.
+        forward = self.jacobian @ self.covariance
+        twist = (forward[1, 0] - forward[0, 1]) / 2
+        if abs(twist) < 1e-13 * abs(self.jacobian).max() * abs(self.covariance).max():
+            return 0.0
+        return float(twist / np.sqrt(np.linalg.det(self.covariance)))
+
 
 def linear_noise(model: Model, p: Constants, size: float, point: ArrayLike) -> LinearNoise:
     """How the densities fluctuate about the equilibrium `point`, in a population of `size`."""
