@@ -130,7 +130,7 @@ def _orbit_table(orbit: Orbit) -> Table:
 
 
 def equilibria_table(equilibria: list[Equilibrium]) -> Table:
-    eigenvalues = np.array([each.eigenvalues for each in equilibria]).reshape(-1, 2).T
+    eigenvalues = np.array([each.eigenvalues for each in equilibria]).T
     return {
         **by_species(np.array([each.point for each in equilibria]).reshape(-1, 3).T),
         "stability": np.array([each.stability for each in equilibria]),

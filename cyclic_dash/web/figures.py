@@ -113,6 +113,12 @@ def shares_of(columns: Table, prefix: str = "") -> Array:
     return np.array([columns[prefix + name] for name in SPECIES])
 
 
+def eigenvalues_of(columns: Table) -> Array:
+    """A table of equilibria's eigenvalues, with shape (eigenvalues, rows)."""
+    real = [name for name in columns if name.startswith("real part")]
+    return np.array([columns[n] + 1j * columns[n.replace("real", "imaginary")] for n in real])
+
+
 def species_lines(t: ArrayLike, shares: Array, *, named: bool = True, **style: Any) -> list[Trace]:
     """One line for each species, in its colour. The legend toggles all of a species' lines."""
     return [

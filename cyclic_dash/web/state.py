@@ -39,7 +39,8 @@ def read_state(view: View[Any], given: Edits) -> State:
             notes.append(f"Left out, {feed.name}: {refusal.reason}")
         else:
             # A new seed must not compute afresh what no seed affects.
-            defaults = {name: declared.model_fields[name].default for name in params.unused()}
+            fields = declared.model_fields.items()
+            defaults = {name: each.default for name, each in fields if name in params.unused()}
             jobs[feed.name] = Job.of(feed.study.name, params.model_copy(update=defaults))
     return State(view, values, jobs, notes)
 

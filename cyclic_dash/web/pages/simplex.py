@@ -71,9 +71,7 @@ def _portrait(answer: Answer, values: Values) -> Content:
 
 def _equilibria(table: Table) -> list[Trace]:
     shares = figures.shares_of(table)
-    eigenvalues = np.array(
-        [table[f"real part {k}"] + 1j * table[f"imaginary part {k}"] for k in "12"]
-    )
+    eigenvalues = figures.eigenvalues_of(table)
     return figures.equilibria(to_plane(shares), shares, eigenvalues, table["stability"])
 
 
