@@ -1,4 +1,4 @@
-"""Three populations whose mean field is the replicator–mutator equation
+"""Four populations whose mean field is the replicator–mutator equation
 
     ẋ_i = x_i((Px)_i − x·Px) + μ(1 − 3x_i).
 
@@ -60,10 +60,26 @@ def imitation_rates(x: Values, p: Values) -> Values:
     )
 
 
+@register_jitable(inline="always")
+def moran_rates(x: Values, p: Values) -> Values:
+    """Mobilia (2010), eq. 10: i turns into j at (1 + π_j − π̄)·x_i·x_j + μ·x_i.
+
+    For ε > 1 the first factor goes negative near the corners.
+    """
+    a, b, c = x
+    epsilon, mu = p
+    base = 1 - (1 - epsilon) * (a * b + b * c + c * a)
+    to_a = (base + c - epsilon * b) * a + mu
+    to_b = (base + a - epsilon * c) * b + mu
+    to_c = (base + b - epsilon * a) * c + mu
+    return a * to_b, b * to_c, c * to_a, b * to_a, c * to_b, a * to_c
+
+
 SCHEMES = {
     "minimal": Model(CONVERSIONS, minimal_rates, ("beta", "mu"), cyclic=True),
     "noisy": Model(CONVERSIONS, noisy_rates, ("beta", "mu"), cyclic=True),
 }
+MORAN = Model(CONVERSIONS, moran_rates, ("epsilon", "mu"), cyclic=True, clamped=True)
 IMITATION = Model(CONVERSIONS, imitation_rates, (*(f"gain{k}" for k in range(18)), "mu"))
 
 

@@ -32,6 +32,20 @@ def waiting_law(size: int, mu: ArrayLike) -> Array:
     return 3 / (size * np.asarray(mu))
 
 
+def edge_law(size: int, mu: float, fixation: float, hitting_time: float) -> float:
+    """T = 3(1/(Nμ) + τ₁)/h̄₁: each attempt is a wait and a way along the edge (section 4.3).
+
+    Its leading term is exact. Adding τ₁ overstates the rest, since the wait for the next mutant
+    has in truth begun before the corner is reached.
+    """
+    return 3 * (1 / (size * mu) + hitting_time) / fixation
+
+
+def hitting_time_bound(size: ArrayLike) -> Array:
+    """The paper's upper bound on the time along an edge (eq. 40)."""
+    return 4 * (1 + np.log(np.asarray(size) - 1))
+
+
 def crossover(size: int) -> float:
     """The μ at which μN ln N = 1: about one mutation while the population crosses an edge."""
     return 1 / (size * math.log(size))
