@@ -15,10 +15,11 @@ from cyclic_dash.solvers.lanes import LANES, Process
 from cyclic_dash.solvers.langevin import langevin
 from cyclic_dash.solvers.master import build_chain, mean_rate, stationary
 from cyclic_dash.solvers.passages import Passages, leader, sectors_crossed
+from cyclic_dash.solvers.phase import Phase, phase_of
 from cyclic_dash.solvers.random import streams
 from cyclic_dash.studies.common import Beta, Population, Scheme
 from cyclic_dash.studies.fields import Choice, Number
-from cyclic_dash.studies.limits import EVENTS, SAMPLES, STATES
+from cyclic_dash.studies.limits import EVENTS, SAMPLES, check_simplex_states
 from cyclic_dash.studies.params import Params, Seed
 from cyclic_dash.studies.study import Status
 from cyclic_dash.theory.period_laws import crossover, hopf_mutation_rate
@@ -27,11 +28,28 @@ METHODS = {
     "ssa": "Exact simulation",
     "sde": "Langevin equation",
     "master": "Master equation",
+    "phase": "Phase reduction",
     "ode": "ODE",
 }
 SIMULATIONS = ("ssa", "sde")
 # Warming up for this many relaxation times leaves 2% of the start's offset.
 RELAXATION_TIMES = 4
+# The phase reduction is the first term of a series. If it adds a fraction f to the period, the
+# master equation shows it to be out by about 3f². These are the f that make it rough, and void.
+ROUGH_DELAY, LARGEST_DELAY = 0.05, 0.2
+
+Cycles = Annotated[
+    int,
+    Number(
+        "Cycles timed",
+        1,
+        1e9,
+        whole=True,
+        slider=(50, 50_000),
+        log=True,
+        help="At least this many at each point. The error falls as 1/√cycles.",
+    ),
+]
 
 
 @dataclass(frozen=True)
@@ -48,18 +66,7 @@ class Timed(Params):
     beta: Beta = 0.5
     N: Population = 2**17
     method: Annotated[str, Choice("Method", METHODS)] = "ssa"
-    cycles: Annotated[
-        int,
-        Number(
-            "Cycles timed",
-            1,
-            1e9,
-            whole=True,
-            slider=(50, 50_000),
-            log=True,
-            help="At least this many at each point. The error falls as 1/√cycles.",
-        ),
-    ] = 500
+    cycles: Cycles = 500
     scheme: Scheme = "minimal"
     seed: Seed = 1
 
@@ -69,10 +76,7 @@ class Timed(Params):
     def check_work(self, points: list[tuple[int, float]]) -> None:
         """Refuse a set of (N, μ) that is too much for the method."""
         if self.method == "master":
-            size = max(size for size, _ in points)
-            largest = int(math.sqrt(2 * STATES.value + 0.25) - 1.5)
-            remedy = f"Use N up to {largest}, or method=ssa."
-            STATES.enforce((size + 1) * (size + 2) / 2, "N", remedy)
+            check_simplex_states(max(size for size, _ in points))
         elif self.method in SIMULATIONS:
             SAMPLES.enforce(3 * self.cycles * len(points), "cycles", "Time fewer cycles.")
             work = sum(self._expected_steps(size, mu) for size, mu in points)
@@ -119,6 +123,8 @@ class Timed(Params):
             return ode_timing(self.beta, mu)
         if self.method == "master":
             return Timing(master_period(self.scheme, self.beta, mu, size))
+        if self.method == "phase":
+            return phase_timing(self.scheme, self.beta, mu, size)
         if self.method == "sde" and mu < crossover(size):
             note = (
                 "The Langevin equation does not apply where μN ln N < 1, because single mutants "
@@ -160,6 +166,35 @@ def ode_timing(beta: float, mu: float) -> Timing:
     }
     note = f"The ODE has no limit cycle: {reasons[attractor.kind]}."
     return Timing(None, status="no cycle", note=note)
+
+
+@lru_cache(maxsize=64)
+def cycle_phase(beta: float, mu: float) -> Phase:
+    """The asymptotic phase, where the ODE has a limit cycle."""
+    return phase_of(SCHEMES["minimal"], (beta, mu), mean_field(beta, mu))
+
+
+def phase_timing(scheme: str, beta: float, mu: float, size: int) -> Timing:
+    """T = T_ODE·(1 − ⟨B:∇∇θ⟩/2N), where θ is the asymptotic phase."""
+    ode = ode_timing(beta, mu)
+    if ode.period is None:
+        return ode
+    # The cycle's radius is √(λ/β), and noise blurs it by about 1/√(Nλ).
+    if size * (3 * (hopf_mutation_rate(beta) - mu)) ** 2 < beta:
+        note = (
+            "The phase reduction does not apply where noise blurs the cycle into its centre, as it "
+            "does near the Hopf point. Raise N, or use exact simulation."
+        )
+        return Timing(None, status="out of range", note=note)
+    delay = cycle_phase(beta, mu).delay(SCHEMES[scheme]) / size
+    if abs(delay) > LARGEST_DELAY * ode.period:
+        note = (
+            "The phase reduction does not apply where mutants are so few that noise is no small "
+            "correction. Raise N or μ, or use exact simulation."
+        )
+        return Timing(None, status="out of range", note=note)
+    note = "The phase reduction is of first order in 1/N, and underestimates a delay of over 5%."
+    return Timing(ode.period + delay, note=note * (delay > ROUGH_DELAY * ode.period))
 
 
 def master_period(scheme: str, beta: float, mu: float, size: int) -> float:

@@ -7,18 +7,23 @@ import numpy as np
 
 from cyclic_dash.solvers.lanes import rounds
 from cyclic_dash.solvers.passages import Passages
-from cyclic_dash.studies.common import POPULATION
+from cyclic_dash.studies.common import POPULATION, Beta, Population, Scheme
 from cyclic_dash.studies.cycle_timing import Timed, Timing, ode_timing, simulated_timing
 from cyclic_dash.studies.fields import Number, Numbers
 from cyclic_dash.studies.limits import EVENTS
-from cyclic_dash.studies.params import Refusal
+from cyclic_dash.studies.params import Params, Refusal
 from cyclic_dash.studies.study import Answer, Status, Study, Table
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
 
 Point = tuple[int, float]
 
 
-class SweepParams(Timed):
+class Sweep(Params):
+    """The axes of a sweep, which its simulations and its theories share."""
+
+    beta: Beta = 0.5
+    N: Population = 2**17
+    scheme: Scheme = "minimal"
     compare: Annotated[
         tuple[int, ...],
         Numbers(
@@ -31,15 +36,21 @@ class SweepParams(Timed):
     ] = ()
     mu_min: Annotated[float, Number("Smallest μ", 1e-12, 10)] = 1e-9
     mu_max: Annotated[float, Number("Largest μ", 1e-12, 10)] = 1e-2
-    points: Annotated[int, Number("Values of μ", 2, 64, whole=True)] = 16
 
     def check(self) -> None:
         if self.mu_min >= self.mu_max:
             raise Refusal("mu_min", f"it must be below mu_max, which is {self.mu_max:g}.")
-        self.check_work(self.grid())
 
     def sizes(self) -> list[int]:
         return list(dict.fromkeys((self.N, *self.compare)))
+
+
+class SweepParams(Sweep, Timed):
+    points: Annotated[int, Number("Values of μ", 2, 64, whole=True)] = 16
+
+    def check(self) -> None:
+        super().check()
+        self.check_work(self.grid())
 
     def grid(self) -> list[Point]:
         # Six digits, so that a point's μ can be typed into the period study.
@@ -57,7 +68,7 @@ def run(params: SweepParams) -> Iterator[Answer]:
     for done, point in enumerate(timings, 1):
         if timing := params.without_simulation(*point):
             timings[point] = timing
-            if params.method == "master":
+            if params.method in ("master", "phase"):
                 yield _answer(params, curve, timings, "running", done / len(timings))
         else:
             simulations[point] = params.simulation(*point)
