@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
+from urllib.parse import urlencode
 
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.studies import period, period_sweep
-from cyclic_dash.studies.cycle_timing import METHODS
+from cyclic_dash.studies import period, period_sweep, period_theory
 from cyclic_dash.studies.fields import Choice
+from cyclic_dash.studies.limits import check_simplex_states
+from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory import period_laws
-from cyclic_dash.web import figures, wording
-from cyclic_dash.web.figures import MUTED, SERIES, SYMBOLS, Trace
+from cyclic_dash.web import figures
+from cyclic_dash.web.figures import MUTED, SERIES, Trace
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.pages.period_curves import measurements, region_two_lines, theory_line
 from cyclic_dash.web.pages.period_run import draw_run
 
 AXES = {
@@ -22,10 +26,15 @@ AXES = {
     "linear": "Linear period",
     "scaled": "Logarithmic, against μN ln N",
 }
+# A population whose master equation is solved at once.
+SMALL = 256
 
 
 class Values(period.PeriodParams, period_sweep.SweepParams):
     axes: Annotated[str, Choice("Axes", AXES)] = "log"
+    theories: Annotated[
+        str, Choice("Theories", {"laws": "Scaling laws", "regions": "By region"})
+    ] = "laws"
 
     def across(self, size: int, mu: Array | float) -> Array:
         """Where a mutation rate lies on the horizontal axis."""
@@ -40,7 +49,7 @@ def draw_sweep(answer: Answer, values: Values) -> Scene:
     span = (ends.min() / 1.6, ends.max() * 1.6)
     regions, names = _regions(values, span)
     plot = figures.figure(
-        [*_theory(answer, values), *_measurements(answer, values)],
+        [*_laws(answer, values), *measurements(answer, values.method, sizes, values.across)],
         xaxis=figures.axis(
             "μN ln N" if values.axes == "scaled" else "mutation rate μ", log=True, span=span
         ),
@@ -53,21 +62,23 @@ def draw_sweep(answer: Answer, values: Values) -> Scene:
     return Scene({"sweep": plot})
 
 
-def _theory(answer: Answer, values: Values) -> Iterator[Trace]:
-    ode, sizes = answer.tables["ode"], values.sizes()
+def _laws(answer: Answer, values: Values) -> Iterator[Trace]:
+    """The ODE and the two closed forms. With `theories=regions`, the ODE alone, in region I."""
+    ode, sizes, laws = answer.tables["ode"], values.sizes(), values.theories == "laws"
     for size in sizes if values.axes == "scaled" else sizes[:1]:
         first = size == values.N
-        if len(ode["mu"]):
-            across = values.across(size, ode["mu"])
+        rows = ode["mu"] >= (0 if laws else period_laws.region_two(size)[1])
+        across = values.across(size, ode["mu"][rows])
+        if rows.any():
+            yield figures.line(across, ode["period"][rows], "ODE" * first, width=3)
+        if rows.any() and laws:
             law = period_laws.logarithmic_law(values.beta, ode["mu"])
-            yield figures.line(across, ode["period"], "ODE" * first, width=3)
             yield figures.line(
                 across, law, "−3 ln μ + constant" * first, colour=SERIES[4], dash="dot"
             )
     for size, colour in zip(sizes, SERIES, strict=False):
-        # Past the crossover the wait at a corner is shorter than the way along an edge.
-        highest = min(values.mu_max, period_laws.crossover(size))
-        if highest > values.mu_min:
+        highest = min(values.mu_max, period_laws.region_two(size)[0])
+        if laws and highest > values.mu_min:
             mu = np.geomspace(values.mu_min, highest, 40)
             yield figures.line(
                 values.across(size, mu),
@@ -79,26 +90,17 @@ def _theory(answer: Answer, values: Values) -> Iterator[Trace]:
             )
 
 
-def _measurements(answer: Answer, values: Values) -> Iterator[Trace]:
-    table = answer.tables["points"]
-    for size, colour, symbol in zip(values.sizes(), SERIES, SYMBOLS, strict=False):
-        mu, mean, error = (table[name][table["N"] == size] for name in ("mu", "period", "stderr"))
-        yield figures.points(
-            values.across(size, mu),
-            mean,
-            f"{METHODS[values.method]}, N = {wording.population(size)}",
-            errors=np.nan_to_num(error),
-            colour=colour,
-            symbol=symbol,
-            size=9,
-            customdata=[[size, rate] for rate in mu.tolist()],
-            **figures.hover(
-                [
-                    f"μ = {wording.number(rate)}<br>period {wording.measured(*timing)}"
-                    for rate, *timing in zip(mu, mean, error, strict=True)
-                ]
-            ),
-        )
+def draw_theories(answer: Answer, values: Values) -> Scene:
+    """Region II's theories for the first N, and with `theories=regions` each N's edge chain."""
+    table = answer.tables.get("theories")
+    if not table:
+        return Scene()
+    traces = region_two_lines(table, values.N, values.across, both=values.theories == "regions")
+    if values.theories == "regions":
+        for size, colour in zip(values.sizes(), SERIES, strict=False):
+            name = "chain along an edge" * (size == values.N)
+            traces += theory_line(table, "edge chain", size, name, values.across, colour, "dash")
+    return Scene({"sweep": figures.figure(traces)})
 
 
 def _period_axis(answer: Answer, values: Values) -> Content:
@@ -109,7 +111,8 @@ def _period_axis(answer: Answer, values: Values) -> Content:
         # Region III would flatten everything else, so it runs off the top.
         highest = 2 * float(period_laws.logarithmic_law(values.beta, min(values.mu_min, 1e-3)))
         return figures.axis("period", span=(0, highest))
-    waiting = period_laws.waiting_law(min(values.sizes()), values.mu_min) * (values.method != "ode")
+    waits = values.method not in ("ode", "phase")
+    waiting = period_laws.waiting_law(min(values.sizes()), values.mu_min) * waits
     span = (known.min(initial=10) / 1.5, 2.2 * max(known.max(initial=30), float(waiting)))
     return figures.axis("period", log=True, span=span)
 
@@ -134,12 +137,24 @@ def _regions(values: Values, span: tuple[float, float]) -> tuple[list[Content], 
 def draw_chosen(answer: Answer, values: Values) -> Scene:
     """The run's own panels, and a ring round its point in the sweep."""
     scene = draw_run(answer, values)
+    scene = replace(scene, links=[_link_to_the_current(values)])
     if answer.summary["period"] is None:
         return scene
     place = [values.across(values.N, values.mu)], [answer.summary["period"]]
     point = figures.points(*place, errors=[answer.summary["stderr"] or 0], size=9)
     ring = figures.points(*place, colour=figures.INK, symbol="circle-open", size=22)
-    return Scene({**scene.panels, "sweep": figures.figure([point, ring])}, scene.finding)
+    return replace(scene, panels={**scene.panels, "sweep": figures.figure([point, ring])})
+
+
+def _link_to_the_current(values: Values) -> dict[str, str]:
+    """The same population, or a smaller one if the master equation can't take that."""
+    text, query = "Its stationary current", {"model": "rps", **values.as_text()}
+    try:
+        check_simplex_states(values.N)
+    except Refusal:
+        text, query["N"] = f"The stationary current at N = {SMALL}", str(SMALL)
+    kept = {name: query[name] for name in ("model", "beta", "mu", "N", "scheme")}
+    return figures.link(text, f"./current?{urlencode(kept, safe='/^')}")
 
 
 def choose_point(values: Values, click: Click) -> Edits:
@@ -162,6 +177,7 @@ VIEW = View(
     controls=("mu", "N", "beta", "cycles", "method", "axes", "scheme"),
     feeds=(
         Feed("sweep", period_sweep.STUDY, draw_sweep),
+        Feed("theories", period_theory.STUDY, draw_theories),
         Feed("chosen run", period.STUDY, draw_chosen),
     ),
     panels=(
@@ -187,6 +203,7 @@ VIEW = View(
         ),
         Preset("A round limit cycle", "Yang fig. 7a", "mu=1/216"),
         Preset("Hugging the edges", "Yang fig. 7b", "mu=1e-6"),
+        Preset("A theory for each region", "Yang fig. 11", "axes=scaled&theories=regions&mu=3e-6"),
         Preset(
             "The exact answer",
             "Master equation",
