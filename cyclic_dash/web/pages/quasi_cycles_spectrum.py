@@ -69,7 +69,7 @@ def draw_statistics(method: str, answer: Answer, values: Values) -> Scene:
 
     marks: Content = {}
     if method == "lna" and (peak := answer.summary["peak"]):
-        at_foot = {"yref": "paper", "yanchor": "bottom", "xanchor": "left", "xshift": 3}
+        at_foot: Content = {"yref": "paper", "yanchor": "bottom", "xanchor": "left", "xshift": 3}
         text = f"Ω* = {wording.number(peak)}"
         marks = {
             "shapes": [figures.upright(peak, colour=INK)],
