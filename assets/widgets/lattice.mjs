@@ -4,7 +4,7 @@
 // or settled, or while its tab is hidden, so the server then hears nothing.
 
 import { announce } from "../banner.mjs";
-import { onThemeChange, reducedMotion } from "../dom.mjs";
+import { onThemeChange, reducedMotion, setText } from "../dom.mjs";
 import { mountBrush } from "./lattice/brush.mjs";
 import { Film } from "./lattice/film.mjs";
 import { Plots } from "./lattice/plots.mjs";
@@ -45,10 +45,12 @@ export function mount({ root, edit }) {
 
   const setup = () => Object.fromEntries(names.map((name) => [name, values[name]]));
   const rushing = () => !reel.shown || reel.shown.epoch < target - 1e-9;
+  const over = () => refused || (reel.shown && settled(reel.shown));
 
   function wake() {
-    const idle = !values || refused || (reel.shown && settled(reel.shown));
-    if (!idle && (playing || rushing())) loop ??= requestAnimationFrame(tick);
+    if (!values) return;
+    setText(button("pause"), over() ? "Replay" : playing ? "Pause" : "Play");
+    if (!over() && (playing || rushing())) loop ??= requestAnimationFrame(tick);
   }
 
   function tick(now) {
@@ -85,7 +87,6 @@ export function mount({ root, edit }) {
 
   function setPlaying(wanted) {
     playing = wanted;
-    button("pause").textContent = playing ? "Pause" : "Play";
     wake();
   }
 
@@ -94,7 +95,7 @@ export function mount({ root, edit }) {
     plots.clear();
     film.clear();
     refused = false;
-    target = values.rule === "mobile" && values.pattern === "random" ? Number(values.skip) : 0;
+    target = values.rule === "mobile" ? Number(values.skip) : 0;
     wake();
   }
 
@@ -121,8 +122,10 @@ export function mount({ root, edit }) {
   }
 
   button("pause").onclick = () => {
-    // Play, once one species has won, can only mean from the start.
-    if (!playing && values && (refused || (reel.shown && settled(reel.shown)))) reset();
+    if (over()) {
+      reset();
+      return setPlaying(true);
+    }
     if (playing && rushing()) {
       target = 0;
       reel.rewind();
@@ -130,7 +133,7 @@ export function mount({ root, edit }) {
     setPlaying(!playing);
   };
   button("step").onclick = () => {
-    if (!reel.shown) return;
+    if (!reel.shown || over()) return;
     // Quick presses add up, but a head start is cut short.
     target = Math.floor(playing ? reel.shown.epoch : Math.max(reel.shown.epoch, target)) + 1;
     reel.rewind();

@@ -77,7 +77,10 @@ def wavelength(grid: Array) -> float:
     field = np.append(np.exp(2j * np.pi * np.arange(EMPTY) / 3), 0).astype(np.complex64)[grid]
     weights = abs(np.fft.fft2(field - field.mean(), norm="forward")) ** 4
     waves = np.fft.fftfreq(len(grid))
-    return float(weights.sum() / (weights * np.hypot(waves, waves[:, None])).sum())
+    wavenumbers = np.hypot(waves, waves[:, None])
+    # Sharp fronts have harmonics, from twice the wavenumber up. A second pass leaves them out.
+    fundamental = wavenumbers < 1.5 * np.average(wavenumbers, weights=weights)
+    return float(1 / np.average(wavenumbers, weights=weights * fundamental))
 
 
 def _answer(

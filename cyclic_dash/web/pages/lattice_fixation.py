@@ -183,7 +183,7 @@ VIEW = View(
         Preset("A milder majority", "Merckens fig. 4", "size=10&start=0.6,0.2,0.2"),
         Preset("One rare species", "Merckens fig. 4", "size=10&start=0.475,0.475,0.05"),
         Preset("An even start", "Merckens fig. 4", "size=10&start=1/3,1/3,1/3"),
-        Preset("The weakest wins", "Unequal rates", "size=20&start=1/3,1/3,1/3&rates=0.3,1,1"),
+        Preset("The weakest wins", "Unequal rates", "size=20&start=1/3,1/3,1/3&rates=0.3,0.6,1"),
     ),
     on_click=choose_size,
     actions={"New seed": lambda values: {"seed": values.seed + 1}},

@@ -3,7 +3,7 @@
 The view's one feed is the same run, unpainted. It gives the finding, and the data for Export.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -31,29 +31,34 @@ SOURCES: dict[str, dict[str, Any]] = {
     "mean field": {"colour": INK, "width": 1.5},
     "pair approximation": {"colour": SERIES[2], "width": 1.5},
 }
+SHORT_NAMES = {"pair approximation": "pairs"}
+# For axes that are redrawn several times a second. Measuring their labels would slow that down.
+STEADY: dict[str, Any] = {"fixedrange": True, "automargin": False}
 
 
 class Values(lattice.LatticeParams):
     rule: RuleName = "mobile"
-    size: Size = 256
+    size: Size = 400
     epochs: Annotated[
         int,
         replace(EPOCHS, help="The width of the time series, and the length of an exported run."),
-    ] = 500
+    ] = 400
     speed: Annotated[float, Number("Epochs a second", 0.1, 2000, slider=(1, 500), log=True)] = 25
     skip: Annotated[
         int,
         Number("Head start", 0, 10_000, whole=True, help="Epochs to rush while the spirals form."),
-    ] = 300
+    ] = 0
 
     @model_validator(mode="before")
     @classmethod
-    def _rates_imply_their_rule(cls, given: Any) -> Any:
+    def _fill_in(cls, given: Any) -> Any:
+        """The bare page opens on a grown spiral, and rates in a link imply their rule."""
+        if not given:
+            return {"pattern": "sectors", "skip": 150}
         return {"rule": "invasion", **given} if "rates" in given else given
 
     def unused(self) -> Collection[str]:
-        rushed = self.rule == "mobile" and self.pattern == "random"
-        return (*super().unused(), *(() if rushed else ("skip",)))
+        return (*super().unused(), *(() if self.rule == "mobile" else ("skip",)))
 
 
 def recorded(values: Values) -> Edits:
@@ -75,7 +80,7 @@ def _finding(answer: Answer, values: Values) -> str:
         return f"From this start, only {' and '.join(survivors)} are left at epoch {epoch:,}."
     if values.rule == "mobile":
         apart = wording.number(answer.summary["wavelength"], 2)
-        return f"From this start, all three species outlast epoch {epoch:,}, in waves {apart} sites apart."
+        return f"All three species outlast epoch {epoch:,}, in waves {apart} sites apart."
     history = figures.shares_of(answer.tables["shares"])
     means = history[:, history.shape[1] // 2 :].mean(axis=1)
     mix = ", ".join(f"{share:.0%} {name}" for name, share in zip(SPECIES, means, strict=True))
@@ -86,6 +91,7 @@ def _series(sources: list[str]) -> Content:
     """A strip for each source. A trace's `meta` tells the script what to fill it with."""
     traces, names = [], []
     axes: dict[str, Any] = {}
+    ticks = [0, 1] if len(sources) > 1 else [0, 0.25, 0.5, 0.75, 1]
     for row, source in enumerate(sources):
         number, top = str(row + 1) * bool(row), 1 - row / len(sources)
         traces += [
@@ -96,21 +102,21 @@ def _series(sources: list[str]) -> Content:
         domain = [max(top - 1 / len(sources), 0), top - 0.075 * (len(sources) > 1)]
         title = "share" * (row == len(sources) // 2)
         axes[f"yaxis{number}"] = figures.axis(
-            title, span=(0, 1.02), domain=domain, dtick=0.5, fixedrange=True, automargin=False
+            title, span=(-0.02, 1.02), domain=domain, tickvals=ticks, **STEADY
         )
         if len(sources) > 1:
             place = {"xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "middle"}
             names.append(figures.label(1, top - 0.04, source, colour=MUTED, **place))
-    time = figures.axis("epoch", anchor=f"y{number}", fixedrange=True, automargin=False)
+    time = figures.axis("epoch", anchor=f"y{number}", **STEADY)
     return figures.figure(
-        traces, xaxis=time, annotations=names, margin={"t": 24, "l": 56}, hovermode=False, **axes
+        traces, xaxis=time, annotations=names, margin={"t": 24, "l": 64}, hovermode=False, **axes
     )
 
 
 def _simplex(sources: list[str]) -> Content:
     nothing = np.empty((3, 0))
     paths = [
-        ternary.path(nothing, name.split(" approx")[0] * (len(sources) > 1), **SOURCES[name])
+        ternary.path(nothing, SHORT_NAMES.get(name, name) * (len(sources) > 1), **SOURCES[name])
         | {"meta": {"source": name}}
         for name in reversed(sources)
     ]
@@ -121,7 +127,7 @@ def _simplex(sources: list[str]) -> Content:
     return ternary.ternary([*paths, *heads], hovermode=False)
 
 
-def _live_plot(name: str, title: str, draw: Any) -> Panel:
+def _live_plot(name: str, title: str, draw: Callable[[list[str]], Content]) -> Panel:
     """The plot is wrapped, so that the feeds' scenes leave it to the script."""
     by_rule = {"invasion": draw(list(SOURCES)), "mobile": draw(["lattice"])}
     empty: dict[str, Any] = {"data-figures": encode(by_rule).decode()}
@@ -159,16 +165,16 @@ VIEW = View(
     rows=(1.2, 1),
     prose="lattice_live",
     presets=(
-        Preset("Spirals", "Mobile", "rule=mobile&size=400&mobility=3e-5"),
-        Preset("One great spiral", "Mobile", "rule=mobile&pattern=sectors&mobility=1e-4"),
-        Preset("Too much mobility", "Mobile", "rule=mobile&size=128&mobility=3e-3&skip=0"),
+        Preset("Spirals", "Mobile", "rule=mobile&mobility=5e-5&skip=250"),
+        Preset("A spiral winds up", "Mobile", "rule=mobile&pattern=sectors"),
+        Preset("Too much mobility", "Mobile", "rule=mobile&size=64&mobility=2e-3"),
         Preset("Coexistence", "Merckens fig. 15", f"{INVASION}&size=128&start=0.6,0.2,0.2"),
         Preset(
             "Fixation, when small",
             "Merckens fig. 15",
             "rule=invasion&size=10&speed=5&epochs=100&start=0.4,0.3,0.3",
         ),
-        Preset("Survival of the weakest", "Invasion", f"{INVASION}&size=200&rates=0.3,1,1"),
+        Preset("Survival of the weakest", "Invasion", f"{INVASION}&size=200&rates=0.3,0.6,1"),
     ),
     actions={"New seed": lambda values: {"seed": values.seed + 1}},
     script="lattice",

@@ -102,7 +102,7 @@ def draw_first_trial(answer: Answer, values: Values) -> Scene:
     same = "&".join(
         f"{name}={text[name]}" for name in ("size", "mobility", "start", "pattern", "seed")
     )
-    watch = figures.link("Watch this trial", f"./lattice?view=live&rule=mobile&skip=0&{same}")
+    watch = figures.link("Watch this trial", f"./lattice?view=live&rule=mobile&{same}")
     return Scene({"snapshot": picture}, links=(watch,))
 
 

@@ -87,8 +87,9 @@ def _portrait(answer: Answer, values: Values) -> Content:
         f"{axis}axis": {"title": {"text": name}, "nticks": 4, "tickfont": {"size": 12}}
         for axis, name in zip("xyz", names, strict=True)
     }
-    camera = {"eye": {"x": 2.2, "y": 1.55, "z": 1.15}, "center": {"z": -0.1}}
-    scene = {**axes, "aspectmode": "cube", "camera": camera}
+    camera = {"eye": {"x": 2.0, "y": 1.45, "z": 1.05}, "center": {"x": 0.04, "y": -0.06, "z": -0.1}}
+    # plotly fits the scene to its height, and would cut the labels off the sides of a tall one.
+    scene = {**axes, "aspectmode": "cube", "camera": camera, "domain": {"y": [0.1, 0.95]}}
     return figures.figure(traces, scene=scene, margin={"l": 0, "r": 0, "b": 0})
 
 
@@ -99,7 +100,7 @@ def _eigenvalues(answer: Answer) -> Content:
     texts = [wording.complex_number(each) for each in real + 1j * imaginary]
     return figures.figure(
         [figures.points(real, imaginary, colour=figures.SERIES[1], **figures.hover(texts))],
-        caption=f"Eigenvalues, led by {texts[0].replace(' + ', ' ± ')}",
+        caption=f"Eigenvalues: {texts[0].replace(' + ', ' ± ')}, …",
         xaxis=figures.axis("real part", rangemode="tozero"),
         yaxis=figures.axis("imaginary part"),
         shapes=[figures.upright(0)],
@@ -111,7 +112,7 @@ def _finding(answer: Answer) -> str:
     orbit, growth = answer.tables["orbit"], answer.summary["growth_rate"]
     if growth is None or not figures.shares_of(orbit)[:, 0].all():
         leader = SPECIES[figures.shares_of(orbit)[:, -1].argmax()]
-        return f"The cycle is broken, and the pair approximation ends with {leader} ahead."
+        return f"The cycle is broken, and {leader} ends ahead."
     offsets = np.array([orbit[name] - answer.tables["fixed point"][name] for name in PAIRS])
     if growth < 0:
         return f"The fixed point is stable, with a decay rate of {wording.number(-growth)}."
@@ -174,7 +175,7 @@ VIEW = View(
         Preset("The unlike pairs", "Figs. 11, 12", "portrait=unlike"),
         Preset("Straight to the fixed point", "Fig. 13", SYMMETRIC),
         Preset("The same, for unlike pairs", "Fig. 14", f"{SYMMETRIC}&portrait=unlike"),
-        Preset("A stable fixed point", "Unequal rates", "rates=1,0.3,0.3&t_end=600&size=256"),
+        Preset("A stable fixed point", "Unequal rates", "rates=1,0.15,0.15&t_end=600&size=256"),
     ),
     on_click=choose_start,
 )
