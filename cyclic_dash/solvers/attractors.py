@@ -1,12 +1,16 @@
-"""Where an orbit on the three-species simplex ends up.
+"""Where an orbit of three species ends up.
 
 A closed orbit in the plane surrounds an equilibrium, so it crosses the ray from that equilibrium
 to the edge between A and B. A point of the ray is named by its depth s: how far ln(c/a) has
 fallen from its value at the equilibrium. The return map s → P(s) is increasing, so the orbit's
 fate is the nearest zero of P(s) − s in the direction that it moves. Bracketing that zero takes a
 few dozen turns even where the orbit itself would need millions.
+
+An open population of competitors soon settles on a surface, its carrying simplex, and from then on
+the same reasoning holds.
 """
 
+import contextlib
 import math
 from dataclasses import dataclass
 from typing import Literal
@@ -28,6 +32,8 @@ SHALLOWEST = 1e-4
 DEEPEST = 60.0
 # How long to wait for one turn, in units of the flow's own time scale.
 PATIENCE = 1e5
+# An open population's orbit is followed for this many turns before its fate is bracketed.
+FIRST_TURNS = 5
 
 
 @dataclass(frozen=True)
@@ -67,11 +73,18 @@ class ReturnMap:
 
     def reach(self, logs: Array) -> tuple[float, float]:
         """The time and depth at which an orbit next crosses the ray."""
+        time, logs = self.cross(logs)
+        return time, self.depth_of(logs)
+
+    def cross(self, logs: Array) -> tuple[float, Array]:
         crossing = next_crossing(self.model, self.p, logs, self._section, patience=self._patience)
         if crossing is None:
             raise _NoReturn
-        offset = crossing[1] - self._origin
-        return crossing[0], float(offset[0] - offset[2])
+        return crossing
+
+    def depth_of(self, logs: Array) -> float:
+        offset = logs - self._origin
+        return float(offset[0] - offset[2])
 
     def shift(self, depth: float) -> float:
         """P(s) − s."""
@@ -84,10 +97,17 @@ class ReturnMap:
         if abs(shift) < RESOLUTION * max(depth, 1):
             return self._fate_of_nearly_closed_orbit(depth)
         direction = math.copysign(1, shift)
-        beyond = depth
+        beyond, stride = depth, 1.5
         while SHALLOWEST <= beyond <= DEEPEST:
-            beyond *= 1.5**direction
-            onward = self.shift(beyond) * direction
+            try:
+                onward = self.shift(beyond * stride**direction) * direction
+            except _NoReturn:
+                # The stride has left the basin, perhaps across a cycle.
+                stride **= 0.5
+                if stride < 1.005:
+                    raise
+                continue
+            beyond *= stride**direction
             if onward < -RESOLUTION:
                 return self._cycle_between(depth, beyond)
             if onward > 0:
@@ -104,7 +124,7 @@ class ReturnMap:
         return Attractor("limit cycle", logs, self.reach(logs)[0], max(1 + slope, 0.0))
 
     def _centre_unless_it_repels(self) -> Attractor:
-        if self.centre.stability == "unstable":
+        if self.centre.repels:
             return Attractor("undecided")
         return Attractor("fixed point", self._origin)
 
@@ -124,6 +144,47 @@ class ReturnMap:
         return self._centre_unless_it_repels()
 
 
+class _OpenReturnMap(ReturnMap):
+    """The ray lies on the carrying simplex, whose height an orbit finds by going round."""
+
+    def __init__(
+        self, model: Model, p: Constants, centre: Equilibrium, equilibria: list[Equilibrium]
+    ) -> None:
+        super().__init__(model, p, centre)
+        self._sinks = [each for each in equilibria if each.stability == "stable"]
+        self._sinks = [each for each in self._sinks if each is not centre]
+        self._total = float(np.log(centre.point.sum()))
+
+    def point(self, depth: float) -> Array:
+        for _ in range(3):
+            self._total = np.logaddexp.reduce(self.cross(super().point(depth) + self._total)[1])
+        return super().point(depth) + self._total
+
+    def cross(self, logs: Array) -> tuple[float, Array]:
+        """It waits a little at a time, so as not to sit out its patience at a stable point."""
+        elapsed = 0.0
+        for wait in self._patience * np.geomspace(1e-3, 1, 6):
+            if crossing := next_crossing(self.model, self.p, logs, self._section, patience=wait):
+                return elapsed + crossing[0], crossing[1]
+            orbit = follow(self.model, self.p, logs, np.array([wait]))
+            if not orbit.complete or _sink_at(orbit.densities[:, 0], self._sinks):
+                break
+            elapsed, logs = elapsed + wait, orbit.logs[:, 0]
+        raise _NoReturn
+
+    def fate_of(self, logs: Array) -> Attractor:
+        """A cycle next to a saddle is hard to bracket, but it attracts within a few turns."""
+        depth = math.nan
+        for _ in range(FIRST_TURNS):
+            before, logs = depth, self.cross(logs)[1]
+            depth = self.depth_of(logs)
+            if not SHALLOWEST < depth < DEEPEST:
+                break
+            if abs(depth - before) < RESOLUTION and self.centre.repels:
+                return Attractor("limit cycle", logs, self.cross(logs)[0])
+        return self.fate(depth)
+
+
 def central_attractor(model: Model, p: Constants) -> Attractor:
     """What attracts the interior of a cyclic model, whose equilibrium is the centre."""
     centre = linearise(model, p, np.full(3, 1 / 3))
@@ -138,6 +199,8 @@ def attractor_of(
     """The attractor of the orbit that starts at `logs`."""
     if _rests(model, p, logs):
         return Attractor("fixed point", logs)
+    if not model.closed:
+        return _attractor_of_competitors(model, p, logs, equilibria)
     foci = [each for each in equilibria if each.spirals and (each.point > 0).all()]
     if np.isfinite(logs).all():
         for focus in foci:
@@ -149,6 +212,28 @@ def attractor_of(
             except _NoReturn:
                 continue
     return _by_waiting(model, p, logs, equilibria)
+
+
+def _attractor_of_competitors(
+    model: Model, p: Constants, logs: Array, equilibria: list[Equilibrium]
+) -> Attractor:
+    """For a cyclic, open model. Its orbits turn about the line on which all species are equal."""
+    centre = next((each for each in equilibria if np.ptp(each.point) < 1e-7 < each.point[0]), None)
+    turning = centre and centre.spirals and np.isfinite(logs).all() and np.ptp(logs) > 0
+    sinks = [each for each in equilibria if each.stability == "stable"]
+    if centre and turning:
+        with contextlib.suppress(_NoReturn):
+            return _OpenReturnMap(model, p, centre, equilibria).fate_of(logs)
+        if not sinks and centre.repels:
+            # Nothing attracts, and a turn outlasts all patience while a species sinks away.
+            late = follow(model, p, logs, np.array([1e4]), tolerance=1e-8)
+            if late.complete and late.logs.min() < -DEEPEST:
+                return Attractor("heteroclinic cycle")
+    return _by_waiting(model, p, logs, equilibria)
+
+
+def _sink_at(x: Array, sinks: list[Equilibrium]) -> bool:
+    return any(abs(each.point - x).max() < 1e-7 for each in sinks)
 
 
 def _rests(model: Model, p: Constants, logs: Array) -> bool:

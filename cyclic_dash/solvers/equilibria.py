@@ -31,6 +31,10 @@ class Equilibrium:
         return "stable" if decaying.all() else "neutral"
 
     @property
+    def repels(self) -> bool:
+        return bool((self.eigenvalues.real > self.resolution).any())
+
+    @property
     def spirals(self) -> bool:
         return bool((abs(self.eigenvalues.imag) > self.resolution).any())
 
