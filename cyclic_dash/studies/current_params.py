@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Annotated
 
 from cyclic_dash.solvers.lanes import LANES
@@ -26,6 +27,8 @@ METHODS = {
 SIMULATIONS = ("ssa", "sde", "polar-sde")
 # A fixed point with fewer of each species than this has no neighbourhood to turn in.
 FEWEST_AT_REST = 5
+# A page checks the same ring once for each of its methods, so its scales are worth keeping.
+_ring = lru_cache(maxsize=16)(Ring)
 
 Size = Annotated[int, replace(POPULATION, slider=(32, 1024))]
 Radius = Annotated[
@@ -42,12 +45,14 @@ Capacity = Annotated[
 
 def _extra_noise(symbol: str, side: str, term: str) -> Number:
     added = f"{symbol}·{term} is added to every birth rate and every death rate."
-    return Number(f"Noise where {side} leads", 0, 100, symbol=symbol, slider=(0, 30), help=added)
+    return Number(f"Noise on {side}'s side", 0, 100, symbol=symbol, slider=(0, 30), help=added)
 
 
 def _quieter(symbol: str, species: str) -> Number:
     slows = f"It slows both the births and the deaths of {species}, and leaves the ODE alone."
-    return Number(f"Calm of {species}", -20, 20, symbol=symbol, slider=(-0.9, 0.25), help=slows)
+    return Number(
+        f"Less noise in {species}", -20, 20, symbol=symbol, slider=(-0.9, 0.25), help=slows
+    )
 
 
 def method_among(methods: Collection[str], help: str = "") -> Choice:
@@ -61,7 +66,7 @@ class RingParams(Params):
     K: Capacity = 5000
 
     def ring(self) -> Ring:
-        return Ring(self.q, self.p1, self.p2, self.K)
+        return _ring(self.q, self.p1, self.p2, self.K)
 
 
 class FixedPointParams(Params):

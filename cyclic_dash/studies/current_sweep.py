@@ -21,7 +21,7 @@ from cyclic_dash.studies.fields import Number
 from cyclic_dash.studies.study import Answer, Status, Study
 
 
-class SweepParams(Simulated):
+class Swept(Simulated):
     q: Radius = 0.5
     K: Capacity = 5000
     p_max: Annotated[
@@ -35,6 +35,9 @@ class SweepParams(Simulated):
         ),
     ] = 20
     points: Annotated[int, Number("Values of p₂ − p₁", 2, 41, whole=True)] = 9
+
+
+class SweepParams(Swept):
     method: Annotated[str, method_among(Ring.methods)] = "fokker-planck"
 
     def differences(self) -> Array:
