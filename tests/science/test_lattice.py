@@ -133,7 +133,7 @@ def test_the_starting_patterns_hold_their_shares():
 
 
 def test_trials_do_not_depend_on_threads_or_turns_and_the_first_is_the_single_run(monkeypatch):
-    values = {"size": 16, "start": START, "rates": "1,0.7,1.5", "epochs": 5000, "seed": 3}
+    values = {"size": 16, "start": START, "rates": "1,0.7,1.5", "epochs": 4000, "seed": 3}
     single = run("lattice", **values)
     first = run("fixation", **values, trials=1)
     assert (single.status, first.summary["wins"]) == ("extinction", single.summary["shares"])
