@@ -71,6 +71,7 @@ def run(params: EdgeParams) -> Iterator[Answer]:
         return Answer(summary, {"points": points, **tables}, status, progress=progress)
 
     for k, size in enumerate(sizes):
+        yield answer(0.99 * sum(sizes[:k]) / sum(sizes))
         if params.method == "chain":
             chain = invasion(model, p, size)
             found[k, [0, 2]] = chain.fixation[0], chain.time[0]

@@ -19,7 +19,7 @@ from cyclic_dash.studies.study import Answer, Study, Table
 
 # At equal steps of time, so the whole turn has three times as many.
 PER_THIRD = 4
-STARTS_PER_YIELD = 40
+STARTS_PER_YIELD = 5
 
 
 def run(params: Cycle) -> Iterator[Answer]:

@@ -24,7 +24,7 @@ class VarianceParams(Variances):
     vary: Annotated[str, Choice("Vary", {"N": "N", "epsilon": "ε"})] = "N"
     low: Annotated[float, Number("Lowest value", 0, 1e6)] = 30
     high: Annotated[float, Number("Highest value", 0, 1e6)] = 1000
-    points: Annotated[int, Number("Values", 2, 100, whole=True)] = 8
+    points: Annotated[int, Number("Values", 2, 64, whole=True)] = 8
 
     def check(self) -> None:
         for name in ("low", "high"):

@@ -41,3 +41,30 @@ def test_no_cycle_is_an_answer(dashboard):
     dashboard.open("period?method=ode&mu=0.1&points=2")
     assert "there is no cycle" in dashboard.finding
     assert "the centre attracts" in dashboard.text("#notes")
+
+
+def test_each_theory_keeps_to_its_region_and_the_current_is_a_link_away(dashboard):
+    dashboard.open("period?method=ode&N=512&mu=1e-3&mu_min=1e-7&points=2&theories=regions")
+    crossover, lines = 1 / (512 * np.log(512)), dashboard.traces("sweep")
+    assert max(lines["chain along an edge"]["x"]) <= crossover / 9.99
+    assert min(lines["phase reduction"]["x"]) >= crossover
+    assert min(lines["ODE"]["x"]) >= 10 * crossover
+
+    link = dashboard.page.get_by_role("link", name="stationary current")
+    expect(link).to_have_attribute(
+        "href", "./current?model=rps&beta=0.5&mu=0.001&N=512&scheme=minimal"
+    )
+    dashboard.type("N", "5000")
+    assert "&N=256&" in link.get_attribute("href")
+
+
+def test_a_click_places_the_kicks(dashboard):
+    dashboard.open("period?view=kicks").click_at("simplex", 0.75, 0.433)
+    assert float(dashboard.query["angle"]) == pytest.approx(120, abs=2)
+    kicked = dashboard.traces("simplex")["kicked outward"]
+    assert (kicked["x"][0], kicked["y"][0]) == pytest.approx((0.75, 0.433), abs=0.02)
+    assert "a net delay" in dashboard.finding
+
+    dashboard.type("mu", "0.04")
+    assert "isochrons" not in dashboard.traces("simplex")
+    assert "the centre attracts" in dashboard.text("#notes")

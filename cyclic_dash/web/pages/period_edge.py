@@ -33,6 +33,8 @@ def draw_chain(scheme: str, answer: Answer, values: Invasions) -> Scene:
             [line(table["fixation"])], xaxis=across, yaxis=figures.axis("probability")
         ),
     }
+    if not answer.final:
+        return Scene(panels)
     if first:
         time = wording.number(answer.summary["time"])
         return Scene(panels, f"A mutant takes over in a time of {time}.")

@@ -29,7 +29,7 @@ def sweep(vary: str, theory: bool, values: Variances) -> Edits:
     if vary == "N":
         ends = {"low": SMALLEST_SIZE, "high": LARGEST_SIZE[values.method], "points": 9}
     elif theory:
-        ends = {"low": 0, "high": min(0.999 * _hopf(values), LARGEST_EPSILON), "points": 100}
+        ends = {"low": 0, "high": min(0.999 * _hopf(values), LARGEST_EPSILON), "points": 40}
     else:
         # The seventh of these points is the Hopf point.
         ends = {"low": 0, "high": min(10 / 6 * _hopf(values), LARGEST_EPSILON), "points": 11}

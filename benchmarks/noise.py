@@ -1,0 +1,49 @@
+"""Quasi-cycles, escape times and the phase reduction."""
+
+from collections.abc import Iterator
+
+from benchmarks.harness import (
+    Row,
+    duration,
+    live_dashboard,
+    median_seconds,
+    slider_seconds,
+    timed_answers,
+)
+from cyclic_dash import run
+from cyclic_dash.studies.cycle_timing import cycle_phase, mean_field
+
+CLOSED_FORMS = {
+    "spectrum": "quasi-cycles?method=lna",
+    "variance": "quasi-cycles?view=variance&method=lna",
+    "escape times": "quasi-cycles?view=escape&method=theory",
+}
+
+
+def reduce_afresh(mu: float) -> None:
+    mean_field.cache_clear()
+    cycle_phase.cache_clear()
+    run("period", method="phase", mu=mu, N=1e12)
+
+
+def measure() -> Iterator[Row]:
+    whole = median_seconds(lambda: run("quasi-cycles", N=300, replicas=200))
+    yield Row("the spectrum from 200 replicas at N = 300", duration(whole), "2 s")
+    first = next(seconds for seconds, answer in timed_answers("quasi-cycles") if answer.tables)
+    yield Row("its first estimate", duration(first), "0.5 s")
+    exact = median_seconds(lambda: run("quasi-cycles", N=300, method="master"), repeats=3)
+    yield Row("the same spectrum from the master equation", duration(exact))
+
+    escapes = median_seconds(lambda: run("escape", N=300, radius=0.1, runs=10_000))
+    yield Row("10,000 escapes at N = 300, R = 0.1", duration(escapes), "1 s")
+
+    for name, mu in (("1/216", 1 / 216), ("10⁻¹¹", 1e-11)):
+        seconds = median_seconds(lambda mu=mu: reduce_afresh(mu))
+        yield Row(f"the phase reduction at μ = {name}", duration(seconds), "0.5 s")
+
+    with live_dashboard() as (dashboard, _):
+        for name, link in CLOSED_FORMS.items():
+            seconds = slider_seconds(dashboard.open(link), "mu")
+            yield Row(
+                f"from a slider's move to the linear theory's {name}", duration(seconds), "100 ms"
+            )
