@@ -30,6 +30,8 @@ USUAL_STEPS = 1e9
 FEWEST_REPLICAS, MOST_REPLICAS = 2 * LANES, 16 * LANES
 # The ring's events are so many that its exact simulation is shorter by default.
 EXACT_RING_DURATION = 4.0
+# Among all the replicas, in either direction.
+FEWEST_TURNS = 10
 OUT_OF_BUDGET = "The run reached its budget of events, so ω is of the time so far."
 
 
@@ -149,7 +151,10 @@ def measure(plan: Plan, run: Samples | CircleWalk) -> Finding:
     omega = float(gained.sum() / lived.sum())
     stderr = float(np.std(gained - omega * lived, ddof=1) * math.sqrt(replicas) / lived.sum())
     status: Status = "done" if reached == len(plan.times) else "running"
-    return Finding(omega, stderr, summary, tables, status, (deaths(died, replicas),) * bool(died))
+    notes = [deaths(died, replicas)] if died else []
+    if status == "done" and abs(gained).sum() < 2 * np.pi * FEWEST_TURNS:
+        notes.append("The replicas made too few turns for ω or its error to be trusted. Raise t_end.")
+    return Finding(omega, stderr, summary, tables, status, tuple(notes))
 
 
 def deaths(died: int, replicas: int) -> str:

@@ -8,11 +8,13 @@ from cyclic_dash.studies.current_systems import System
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.study import Table
 from cyclic_dash.theory import ring
-from cyclic_dash.theory.circle import CircleDiffusion
+from cyclic_dash.theory.circle import CircleDiffusion, angles
 
 ELLIPSE_DEVIATIONS = 2
 # Kramers' formula errs by about the reciprocal of the barrier.
 HIGH_BARRIER = 10
+# A ring is thin if its density falls by e to this power on the way to the centre.
+THIN_RING = 4
 
 
 def check_linear_noise(system: System) -> None:
@@ -38,21 +40,32 @@ def by_linear_noise(system: System) -> Finding:
 
 
 def by_polar_angle(system: System) -> Finding:
-    return _by_quadrature(ring.reduction(system.constants, ring.polar))
+    return _by_quadrature(system, ring.polar)
 
 
 def by_conserved_angle(system: System) -> Finding:
-    return _by_quadrature(ring.reduction(system.constants, ring.conserved))
+    return _by_quadrature(system, ring.conserved)
 
 
-def _by_quadrature(diffusion: CircleDiffusion) -> Finding:
+def _by_quadrature(system: System, chart: ring.Chart) -> Finding:
+    diffusion = ring.reduction(system.constants, chart)
     table = {
         "phi": diffusion.angles,
         "f": diffusion.drift,
         "g": np.sqrt(diffusion.variance),
         "density": diffusion.density,
     }
-    return Finding(diffusion.omega, tables={"reduction": table})
+    return Finding(diffusion.omega, tables={"reduction": table}, notes=_too_thick(system))
+
+
+def _too_thick(system: System) -> tuple[str, ...]:
+    inner, _ = ring.reach(system.constants, angles(16), THIN_RING)
+    if inner.min() > 0:
+        return ()
+    return (
+        f"At K = {system.size:,} the ring is so thick that the population crosses its middle. "
+        "A reduction to one angle needs a larger K.",
+    )
 
 
 def by_kramers(system: System) -> Finding:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from cyclic_dash.studies import current
-from cyclic_dash.studies.current_params import METHODS, RingParams
+from cyclic_dash.studies.current_params import METHODS, Capacity, RingParams
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.figures import INK, MUTED
@@ -19,6 +19,9 @@ CURVES = {"drift": ("f", "f"), "noise": ("g", "g"), "density": ("density", "P")}
 
 
 class Values(RingParams):
+    # The reductions are the limit of large K.
+    K: Capacity = 100_000
+
     def unused(self) -> Collection[str]:
         return ("K",)
 
