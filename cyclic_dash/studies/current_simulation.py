@@ -152,8 +152,12 @@ def measure(plan: Plan, run: Samples | CircleWalk) -> Finding:
     stderr = float(np.std(gained - omega * lived, ddof=1) * math.sqrt(replicas) / lived.sum())
     status: Status = "done" if reached == len(plan.times) else "running"
     notes = [deaths(died, replicas)] if died else []
+    if isinstance(run, Samples) and not plan.system.mortal and run.batches["clamps"].any():
+        notes.append("Some Langevin steps crossed an edge, and were put back on it.")
     if status == "done" and abs(gained).sum() < 2 * np.pi * FEWEST_TURNS:
-        notes.append("The replicas made too few turns for ω or its error to be trusted. Raise t_end.")
+        notes.append(
+            "The replicas made too few turns for ω or its error to be trusted. Raise t_end."
+        )
     return Finding(omega, stderr, summary, tables, status, tuple(notes))
 
 

@@ -158,7 +158,7 @@ RING = _view(
         Preset("Going nowhere", "Russell fig. 3", "model=ring&p1=0&flow=on"),
         Preset("The other way round", "Russell fig. 7", "model=ring&p1=0&p2=20"),
         Preset("Sudden slips", "Russell fig. 8", "model=ring&t_end=6"),
-        Preset("Exact simulation", "A minute or so", f"model=ring&{AFFORDABLE_RING}"),
+        Preset("Exact simulation", "Slow", f"model=ring&{AFFORDABLE_RING}"),
     ),
     required=("ssa", "sde"),
 )

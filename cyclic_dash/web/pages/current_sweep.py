@@ -83,7 +83,7 @@ VIEW = View(
         Preset("A smaller ring", "q = 0.3", "model=ring-sweep&q=0.3&K=10000&points=5"),
         Preset(
             "Exact simulation too",
-            "A minute or so",
+            "Slow",
             "model=ring-sweep&K=1500&p_max=5&points=3&t_end=2&exact=on",
         ),
     ),
