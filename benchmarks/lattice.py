@@ -9,8 +9,6 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import psutil
-
 from benchmarks.harness import Row, duration, live_dashboard, median_seconds, megabytes, run_command
 from cyclic_dash import run
 from cyclic_dash.web.layout import preset_link
@@ -86,11 +84,11 @@ def _frames_a_second(dashboard: Dashboard, seconds: float) -> float:
 
 
 def _browser_megabytes(dashboard: Dashboard) -> float:
-    """The memory of Chromium's renderers, once their garbage has been collected."""
+    """The page's objects, buffers and elements, once its garbage has been collected."""
     dashboard.page.request_gc()
-    listing = dashboard.context.browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")
-    ids = [each["id"] for each in listing["processInfo"] if each["type"] == "renderer"]
-    return sum(psutil.Process(each).memory_full_info().pss for each in ids) / 2**20
+    heap = dashboard.context.new_cdp_session(dashboard.page).send("Runtime.getHeapUsage")
+    parts = ("usedSize", "backingStorageSize", "embedderHeapUsedSize")
+    return sum(heap[part] for part in parts) / 2**20
 
 
 def _in_the_browser() -> Iterator[Row]:
@@ -115,9 +113,11 @@ def _in_the_browser() -> Iterator[Row]:
         for seconds in (2, 10, 10):
             dashboard.page.wait_for_timeout(1000 * seconds)
             readings.append((megabytes(server), _browser_megabytes(dashboard)))
-        for name, series in zip(("server", "browser"), zip(*readings, strict=True), strict=True):
+        for name, series in zip(
+            ("server's memory", "page's heap"), zip(*readings, strict=True), strict=True
+        ):
             measured = ", ".join(f"{each:.0f}" for each in series)
-            yield Row(f"the {name}'s memory while it plays, every 10 s", f"{measured} MB", "flat")
+            yield Row(f"the {name} while it plays, every 10 s", f"{measured} MB", "flat")
 
 
 def _watch(port: int, values: dict[str, str], seconds: float) -> float:

@@ -46,7 +46,7 @@ class PairsParams(Params):
         tuple[float, ...],
         _SharesOrPairs(
             "Start",
-            Number("share", 1e-50, 1, or_zero=True),
+            Number("share", 1e-20, 1, or_zero=True),
             3,
             len(PAIRS),
             help=f"Three shares of independent sites, or the six pairs {', '.join(PAIRS)}.",

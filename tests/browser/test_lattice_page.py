@@ -122,7 +122,7 @@ def test_paint_takes_hold_and_the_film_is_saved(browser, server):
     dashboard.context.close()
 
 
-def test_the_lattice_goes_on_after_the_server_was_away(dashboard):
+def test_the_lattice_outlasts_the_servers_absence_and_a_change_of_rule(dashboard):
     page = dashboard.open("lattice?rule=mobile&size=128").page
     passes(dashboard, 1)
     page.route("**/_lattice/frames", lambda route: route.fulfill(status=502))
@@ -132,6 +132,8 @@ def test_the_lattice_goes_on_after_the_server_was_away(dashboard):
     expect(page.locator("#banner")).to_be_empty()
     assert epoch(dashboard) >= reached
     passes(dashboard, reached + 20)
+    dashboard.choose("rule", "Invasion")
+    wait_until(lambda: len(dashboard.traces("simplex").get("mean field", {"x": []})["x"]) > 2)
     dashboard.faults[:] = [fault for fault in dashboard.faults if "502" not in fault]
 
 

@@ -45,8 +45,7 @@ export class Film {
     const pieces = [];
     for (let k = 0; k < frames.length; k += count) {
       onProgress(k / frames.length);
-      const response = await post(`film.${suffix}`, { ...header, first: !k }, frames.slice(k, k + count));
-      pieces.push(new Uint8Array(await response.arrayBuffer()));
+      pieces.push(await post(`film.${suffix}`, { ...header, first: !k }, frames.slice(k, k + count)));
     }
     download(new Blob([FINISH[suffix](pieces)], { type: `image/${suffix}` }), `lattice.${suffix}`);
   }

@@ -7,6 +7,8 @@ const MOST_SAMPLES = 500;
 // hold up the lattice.
 const SHARE_OF_TIME = 0.12;
 const SHORTEST_WAIT_MILLISECONDS = 80;
+// plotly drops a trace with no points, and then can't place the axes that it was on.
+const NO_SAMPLES = [{ epoch: 0, shares: null, theory: {} }];
 
 function sharesIn(sample, source) {
   return source === "lattice" ? sample.shares : sample.theory[source]?.shares;
@@ -86,7 +88,7 @@ export class Plots {
       const { data, layout } = figures[this.#rule];
       const scrolls = layout.xaxis.visible !== false;
       const xaxis = scrolls ? { ...layout.xaxis, range: [end - this.#span, end] } : layout.xaxis;
-      const traces = data.map((trace) => filled(trace, this.#samples));
+      const traces = data.map((trace) => filled(trace, this.#samples.length ? this.#samples : NO_SAMPLES));
       const figure = { data: traces, layout: { ...layout, xaxis }, digest: ++this.#drawings };
       panels.draw(panel, [figure], { revision: this.#rule, onClick: null });
     }

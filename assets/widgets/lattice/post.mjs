@@ -8,18 +8,23 @@ const PATIENCE_MILLISECONDS = 60_000;
 /** The server has understood the request and declined it, so sending it again is no use. */
 export class Refusal extends Error {}
 
-export async function post(route, header, lattices) {
-  const response = await fetch(`${ROOT}_lattice/${route}`, {
-    method: "POST",
-    body: joined([new TextEncoder().encode(`${JSON.stringify(header)}\n`), ...lattices]),
-    signal: AbortSignal.timeout(PATIENCE_MILLISECONDS),
-  });
-  if (response.status === 400) throw new Refusal(await response.text());
-  if (!response.ok) throw new Error(response.statusText);
-  return response;
+/** Resolves to the reply's bytes. */
+export async function post(route, header, lattices, { compressed = false } = {}) {
+  // AbortSignal.timeout would keep every finished request in memory until its time was up.
+  const patience = new AbortController();
+  const timer = setTimeout(() => patience.abort(), PATIENCE_MILLISECONDS);
+  try {
+    const body = joined([new TextEncoder().encode(`${JSON.stringify(header)}\n`), ...lattices]);
+    const response = await fetch(`${ROOT}_lattice/${route}`, { method: "POST", body, signal: patience.signal });
+    if (response.status === 400) throw new Refusal(await response.text());
+    if (!response.ok) throw new Error(response.statusText);
+    const stream = compressed ? response.body.pipeThrough(new DecompressionStream("deflate")) : response.body;
+    return new Uint8Array(await new Response(stream).arrayBuffer());
+  } finally {
+    clearTimeout(timer);
+  }
 }
 
-/** A Blob would do, but a browser frees those late, and keeps them on disk meanwhile. */
 export function joined(pieces) {
   const whole = new Uint8Array(pieces.reduce((length, piece) => length + piece.length, 0));
   let offset = 0;

@@ -15,9 +15,7 @@ const LARGEST_BATCH = 60;
 async function fetchFrames(values, from, step, frames) {
   const theory = Object.entries(from?.theory ?? {}).map(([name, { logs }]) => [name, logs]);
   const header = { values, epoch: from?.epoch ?? 0, step, frames, theory: Object.fromEntries(theory) };
-  const response = await post("frames", header, from ? [from.cells] : []);
-  const inflated = new Response(response.body.pipeThrough(new DecompressionStream("deflate")));
-  const bytes = new Uint8Array(await inflated.arrayBuffer());
+  const bytes = await post("frames", header, from ? [from.cells] : [], { compressed: true });
   const start = bytes.indexOf("\n".charCodeAt(0)) + 1;
   const size = Number(values.size);
   const length = Math.ceil((size * size) / 4);

@@ -165,7 +165,7 @@ VIEW = View(
     rows=(1.2, 1),
     prose="lattice_live",
     presets=(
-        Preset("Spirals", "Mobile", "rule=mobile&mobility=5e-5&skip=250"),
+        Preset("Spirals", "Mobile", "rule=mobile&mobility=5e-5&skip=200"),
         Preset("A spiral winds up", "Mobile", "rule=mobile&pattern=sectors"),
         Preset("Too much mobility", "Mobile", "rule=mobile&size=64&mobility=2e-3"),
         Preset("Coexistence", "Merckens fig. 15", f"{INVASION}&size=128&start=0.6,0.2,0.2"),
