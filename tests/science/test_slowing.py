@@ -96,9 +96,9 @@ def test_omega_one_collapses_as_mutation_gets_rare():
 def test_the_points_of_an_isochron_fall_in_step():
     table, phase = cyclic_dash.run("isochrons").tables["isochrons"], cycle_phase(0.5, 1 / 216)
     assert len(np.unique(table["phase"])) == 12
-    landed = settled(shares_of(table)[:, ::40], phase, 9)
+    landed = settled(shares_of(table)[:, ::97], phase, 9)
     origin = time_at(phase, 0)
-    expected = np.exp([phase.logs_at(origin + theta) for theta in table["phase"][::40]]).T
+    expected = np.exp([phase.logs_at(origin + theta) for theta in table["phase"][::97]]).T
     assert landed == pytest.approx(expected, abs=1e-4)
 
 

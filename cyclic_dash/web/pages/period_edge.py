@@ -59,7 +59,12 @@ def draw_runs(scheme: str, answer: Answer, values: Invasions) -> Scene:
         panels["runs"] = figures.figure(
             [figures.line(t, count, scheme, colour=colour, width=1.8)],
             xaxis=figures.axis("time since the mutation", rangemode="tozero"),
-            yaxis=figures.axis("paper mutants", log=True, span=(0.7, 1.4 * values.N)),
+            yaxis=figures.axis(
+                "paper mutants",
+                log=True,
+                span=(0.7, 1.4 * values.N),
+                dtick=1,
+            ),
         )
     return Scene(panels)
 

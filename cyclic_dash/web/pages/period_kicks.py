@@ -14,7 +14,7 @@ from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Sce
 
 KICKS = {"outward": SERIES[1], "inward": SERIES[3]}
 # An isochron that winds faster than its points can follow is left out there.
-LONGEST_CHORD = 0.06
+LONGEST_CHORD = 0.12
 
 
 def draw_isochrons(answer: Answer, values: KickParams) -> Scene:
@@ -23,7 +23,7 @@ def draw_isochrons(answer: Answer, values: KickParams) -> Scene:
         return Scene({"simplex": ternary.ternary([])})
     shares = figures.shares_of(table)
     chords = np.hypot(*np.diff(to_plane(shares)))
-    breaks = np.flatnonzero((np.diff(table["phase"]) != 0) | (chords > LONGEST_CHORD)) + 1
+    breaks = np.flatnonzero((np.diff(table["piece"]) != 0) | (chords > LONGEST_CHORD)) + 1
     curves = figures.joined(np.split(shares, breaks, axis=1))
     lines = ternary.path(curves, "isochrons", colour=SERIES[4], width=1.2)
     return Scene({"simplex": ternary.ternary([lines])})
@@ -133,9 +133,9 @@ VIEW = View(
     prose="period-kicks",
     presets=(
         Preset("Delay and advance", "Yang fig. 8", "view=kicks"),
-        Preset("Nearing a corner", "Yang fig. 8", "view=kicks&angle=40"),
-        Preset("A round cycle", "Yang fig. 1b", "view=kicks&mu=0.018&kick=0.7"),
-        Preset("Close to the edges", "Yang fig. 9", "view=kicks&mu=4e-4&angle=35"),
+        Preset("Nearing a corner", "φ = 40°", "view=kicks&angle=40"),
+        Preset("A round cycle", "μ = 0.018", "view=kicks&mu=0.018&kick=0.7&angle=45"),
+        Preset("Close to the edges", "μ = 0.0004", "view=kicks&mu=4e-4&angle=35"),
     ),
     on_click=place_kick,
 )

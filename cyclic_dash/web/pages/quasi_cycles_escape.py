@@ -1,5 +1,6 @@
 """The escape time against N, with one chosen escape beside it."""
 
+import math
 from collections.abc import Collection, Iterator
 from functools import partial
 from typing import Annotated
@@ -13,10 +14,14 @@ from cyclic_dash.studies.escape_timing import METHODS
 from cyclic_dash.studies.fields import Choice
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary, wording
-from cyclic_dash.web.figures import INK, MUTED, SERIES, SYMBOLS, Trace
+from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
 
 HEAD = ("Method", "Mean time")
+# No triangle, which would look like the arrow of a lower bound.
+SYMBOLS = ("circle", "square", "diamond", "x")
+# Up to this N·R, the master equation is quick enough to be solved beside every simulation.
+SMALL_CIRCLE = 200
 
 
 class Values(escape.EscapeParams, escape_sweep.EscapeSweepParams):
@@ -25,48 +30,61 @@ class Values(escape.EscapeParams, escape_sweep.EscapeSweepParams):
     def unused(self) -> Collection[str]:
         return super().unused() if self.method == "theory" else ()
 
-    def height(self, size: Array, time: Array) -> Array:
+    def height(self, size: Array, radius: float, time: Array) -> Array:
         """Where a time is drawn. The paper's axes make each asymptote a straight line."""
         growth = self.eigenvalue().real
         if self.axes == "time":
             return time
         if growth > 0:
             return np.exp(np.minimum(2 * growth * time, 300))
-        return np.log(np.where(time > 0, size * time, np.nan))
+        time = np.where(time > 0, time, np.nan)
+        return np.log(size * time) if growth else np.log(time) / radius**4
 
     def colour(self, radius: float) -> str:
         return SERIES[self.radii().index(radius)]
 
 
 def draw_theory(answer: Answer, values: Values) -> Scene:
-    table, growth = answer.tables["theory"], values.eigenvalue().real
+    table = answer.tables["theory"]
     traces = []
     for radius in values.radii():
         rows = table["radius"] == radius
         line = partial(figures.line, table["N"][rows], colour=values.colour(radius))
         traces += [
-            line(values.height(table["N"][rows], table["time"][rows])),
-            line(values.height(table["N"][rows], table["asymptote"][rows]), width=1.5, dash="dash"),
+            line(values.height(table["N"][rows], radius, table["time"][rows])),
+            line(
+                values.height(table["N"][rows], radius, table["asymptote"][rows]),
+                width=1.5,
+                dash="dash",
+            ),
         ]
     key = partial(figures.line, [np.nan], [np.nan], colour=MUTED, legendrank=2000)
     traces += [key("linear theory")] * bool(np.isfinite(table["time"]).any())
     traces += [key("asymptote", width=1.5, dash="dash")] * bool(
         np.isfinite(table["asymptote"]).any()
     )
-    if values.axes == "time":
-        upward = figures.axis(
-            "mean escape time T", log=growth <= 0, dtick=1 if growth < 0 else None
-        )
-    else:
-        upward = figures.axis("exp(2λT)" if growth > 0 else "ln(NT)")
     plot = figures.figure(
         traces,
         xaxis=figures.axis("population N"),
-        yaxis=upward,
+        yaxis=_time_axis(table["time"], values),
         legend={"orientation": "v", "x": 0.01, "y": 1, "yanchor": "top"},
         margin={"t": 8},
     )
     return Scene({"sweep": plot})
+
+
+def _time_axis(times: Array, values: Values) -> Content:
+    growth = values.eigenvalue().real
+    if values.axes == "paper":
+        return figures.axis("exp(2λT)" if growth > 0 else "ln(NT)" if growth else "ln T / R⁴")
+    if growth > 0:
+        return figures.axis("mean escape time T")
+    # Left to itself, plotly labels every digit of a short logarithmic axis.
+    decades = np.log10(np.nanmax([*times, 10]) / np.nanmin([*times, 10]))
+    ticks: Content = {"dtick": math.ceil(decades / 8)}
+    if decades < 2:
+        ticks = {"dtick": "D2", "exponentformat": "none"}
+    return figures.axis("mean escape time T", log=True, **ticks)
 
 
 def draw_points(answer: Answer, values: Values) -> Scene:
@@ -79,7 +97,7 @@ def _points(answer: Answer, values: Values) -> Iterator[Trace]:
         size, time, error, bound = (
             table[name][table["radius"] == radius] for name in ("N", *escape_sweep.MEASURES)
         )
-        heights = values.height(size, time)
+        heights = values.height(size, radius, time)
         dots = partial(
             figures.points,
             size,
@@ -89,12 +107,14 @@ def _points(answer: Answer, values: Values) -> Iterator[Trace]:
         yield dots(
             heights,
             f"R = {radius:g}",
-            errors=np.nan_to_num(values.height(size, time + error) - heights),
+            errors=np.nan_to_num(values.height(size, radius, time + error) - heights),
             symbol=symbol,
             **figures.hover(list(map(wording.measured, time, np.nan_to_num(error)))),
         )
         texts = [f"more than {wording.number(each)}" for each in bound]
-        yield dots(values.height(size, bound), symbol="arrow-up-open", **figures.hover(texts))
+        yield dots(
+            values.height(size, radius, bound), symbol="arrow-up-open", **figures.hover(texts)
+        )
     if answer.status == "budget":
         yield figures.points(
             [np.nan], [np.nan], "lower bound", colour=MUTED, symbol="arrow-up-open"
@@ -119,7 +139,7 @@ def draw_chosen(method: str, answer: Answer, values: Values) -> Scene:
         return Scene(panels)
     if time := answer.summary["time"]:
         size = np.array([values.N])
-        place = size, values.height(size, np.array([time]))
+        place = size, values.height(size, values.radius, np.array([time]))
         ring = figures.points(*place, colour=INK, symbol="circle-open", size=22)
         panels["sweep"] = figures.figure([ring])
     return Scene(panels, _finding(answer))
@@ -171,12 +191,16 @@ def _sweep(values: Values) -> Edits:
 
 
 def _chosen(method: str) -> Feed[Values]:
+    def wanted(values: Values) -> bool:
+        affordable = method == "ssa" or values.N * values.radius <= SMALL_CIRCLE
+        return method in ("theory", values.method) or (values.method != "theory" and affordable)
+
     return Feed(
         METHODS[method].lower(),
         escape.STUDY,
         partial(draw_chosen, method),
         quick=method == "theory",
-        when=lambda values: method == "theory" or values.method != "theory",
+        when=wanted,
         given=lambda values: {"method": method},
         optional=method == "master",
     )
@@ -222,7 +246,7 @@ VIEW = View(
         Preset(
             "At the Hopf point",
             "Mobilia fig. 9, inset",
-            "view=escape&epsilon=1.18&radius=0.3&compare=0.25,0.35,0.4&N_min=200&N_max=1200&points=6&N=600&runs=100",
+            "view=escape&epsilon=1.18&radius=0.3&compare=0.25,0.35,0.4&N_min=200&N_max=1000&points=5&N=600&runs=100&axes=paper",
         ),
         Preset(
             "Beyond simulation",

@@ -3,7 +3,8 @@
 from collections.abc import Collection
 from functools import partial
 
-from cyclic_dash.models.model import Array
+import numpy as np
+
 from cyclic_dash.studies import moran_paths, quasi_cycles
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, ternary, wording
@@ -12,8 +13,6 @@ from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Sce
 
 # Up to this N, the master equation is quick enough to be drawn under every simulation.
 SMALL = 600
-# About this many points with error bars are drawn in a plot. The tables hold all of them.
-POINTS_DRAWN = 40
 THEORIES = {"lna": ("linear noise", INK, "solid"), "master": ("exact", SERIES[3], "dash")}
 
 
@@ -23,14 +22,13 @@ class Values(quasi_cycles.QuasiCycleParams, moran_paths.PathsParams):
 
 
 def draw_paths(answer: Answer, values: Values) -> Scene:
-    ode, path, mean = (answer.tables.get(name) for name in ("ode", "path", "mean"))
-    assert ode is not None
+    ode, path, mean = answer.tables["ode"], answer.tables.get("path"), answer.tables.get("mean")
     series = [figures.line(ode["t"], ode["rock"], "ODE")]
     orbits = [ternary.path(figures.shares_of(ode), width=2)]
     if path and mean:
         colour = SPECIES_COLOURS["rock"]
         one = figures.line(path["t"], path["rock"], "one population", colour=colour, width=1.8)
-        many = _dots(mean["t"], mean["rock"], mean["stderr rock"], f"mean of {values.replicas}")
+        many = _dots(mean, ("t", "rock", "stderr rock"), f"mean of {values.replicas}", 80)
         series = [one, *series, many]
         orbits = [
             ternary.path(figures.shares_of(path), colour=colour, width=1.2),
@@ -47,11 +45,15 @@ def draw_paths(answer: Answer, values: Values) -> Scene:
     )
 
 
-def _dots(x: Array, y: Array, errors: Array, name: str) -> Trace:
-    # Thinning keeps the highest point, which may be all there is of a narrow peak.
-    stride = max(round(len(x) / POINTS_DRAWN), 1)
-    kept = slice(int(y.argmax()) % stride if len(y) else 0, None, stride)
-    dots = figures.points(x[kept], y[kept], name, errors=errors[kept], size=8)
+def _dots(table: Table, columns: tuple[str, str, str], name: str, count: int) -> Trace:
+    """About `count` of a table's points with their errors. The table itself keeps them all."""
+    x, y, errors = (table[column] for column in columns)
+    kept = np.arange(len(x))[:: max(round(len(x) / count), 1)]
+    if columns[0] == "frequency":
+        # A narrow peak would fall between evenly spaced points.
+        peak = np.flatnonzero(y > y.max() / 4)
+        kept = np.union1d(np.setdiff1d(kept, peak), peak[:: max(round(2 * len(peak) / count), 1)])
+    dots = figures.points(x[kept], y[kept], name, errors=errors[kept], size=7)
     return {**dots, "error_y": {**dots["error_y"], "width": 0}}
 
 
@@ -63,17 +65,17 @@ def draw_statistics(method: str, answer: Answer, values: Values) -> Scene:
 
     def trace(table: Table, x: str, y: str) -> Trace:
         if method == "ssa":
-            return _dots(table[x], table[y], table["stderr"], "simulation")
+            return _dots(table, (x, y, "stderr"), "simulation", 40)
         name, colour, dash = THEORIES[method]
         return figures.line(table[x], table[y], name, colour=colour, dash=dash)
 
     marks: Content = {}
     if method == "lna" and (peak := answer.summary["peak"]):
-        at_foot: Content = {"yref": "paper", "yanchor": "bottom", "xanchor": "left", "xshift": 3}
-        text = f"Ω* = {wording.number(peak)}"
+        corner: Content = {"xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "top"}
+        text = f"linear peak<br>Ω* = {wording.number(peak)}"
         marks = {
             "shapes": [figures.upright(peak, colour=INK)],
-            "annotations": [figures.label(peak, 0, text, **at_foot)],
+            "annotations": [figures.label(1, 1, text, align="right", **corner)],
         }
     spectrum = figures.figure(
         [trace(answer.tables["spectrum"], "frequency", "power")],
@@ -100,8 +102,7 @@ def _finding(answer: Answer, values: Values) -> str:
     if summary["variance"] is None:
         return "The fluctuations are being measured…"
     if summary["peak"] is None:
-        variance = wording.measured(summary["variance"], summary["stderr"])
-        return f"The spectrum has no peak: the share has variance {variance}, but does not cycle."
+        return "The spectrum has no peak: the population fluctuates, but does not cycle."
     error = summary["peak_stderr"]
     peak = wording.measured(summary["peak"], error) if error else wording.number(summary["peak"], 4)
     if summary["growth_rate"] > 0:
@@ -154,7 +155,7 @@ VIEW = View(
         Preset("Quasi-cycles", "Mobilia figs. 5, 8", ""),
         Preset("A noisy limit cycle", "Mobilia figs. 6, 7", f"{FIG_6}&mu=0.008&records=2"),
         Preset("Spiralling in", "Mobilia fig. 7", f"{FIG_6}&mu=0.05"),
-        Preset("A sharp resonance", "Mobilia eq. 14", "epsilon=1&N=3000&replicas=64&t_end=300"),
+        Preset("A sharp resonance", "Mobilia eq. 14", "epsilon=1&N=3000&replicas=64&t_end=200"),
         Preset("Too damped to cycle", "Mobilia eq. 15", "mu=0.4&t_end=30"),
     ),
     on_click=move_start,

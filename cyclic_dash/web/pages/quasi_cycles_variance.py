@@ -52,8 +52,8 @@ def draw(vary: str, theory: bool, answer: Answer, values: Variances) -> Scene:
 def _frame(vary: str, traces: list[Trace], linear: Array, values: Variances) -> Content:
     level = {"xref": "paper", "x0": 0, "x1": 1, "y0": LARGEST, "y1": LARGEST}
     shapes = [{"type": "line", "line": {"color": MUTED, "width": 1.5, "dash": "dot"}, **level}]
-    above = {"xref": "paper", "xanchor": "right", "yanchor": "bottom"}
-    labels = [figures.label(1, np.log10(LARGEST), "always in a corner", colour=MUTED, **above)]
+    above = {"xref": "paper", "xanchor": "left", "yanchor": "bottom"}
+    labels = [figures.label(0, np.log10(LARGEST), "always in a corner", colour=MUTED, **above)]
     if vary == "N":
         span = (SMALLEST_SIZE / 1.3, LARGEST_SIZE[values.method] * 1.3)
         across = figures.axis("population N", log=True, span=span)

@@ -106,7 +106,7 @@ CLAIMS = (
         FIG_6,
         _mean_keeps_cycling,
         f"./quasi-cycles?{FIG_6}",
-        "The oscillations last for many turns, but the populations lose step in the end. The "
+        "Each population keeps its amplitude, but they lose step within about ten turns. The "
         "master equation's exact autocovariance, drawn on the same page, decays too.",
     ),
     Claim(
