@@ -30,8 +30,9 @@ def run(params: DriftParams) -> Iterator[Answer]:
     curves: list[Table] = []
     delays: list[float | None] = []
     reasons = []
-    for mu in params.rates:
-        yield Answer({}, status="running", progress=len(delays) / len(params.rates))
+    rates = list(dict.fromkeys(params.rates))
+    for mu in rates:
+        yield Answer({}, status="running", progress=len(delays) / len(rates))
         if reason := no_phase(params.beta, mu, {}):
             reasons.append(reason)
             delays.append(None)
@@ -52,7 +53,7 @@ def run(params: DriftParams) -> Iterator[Answer]:
             }
         )
         delays.append(phase.delay(SCHEMES[params.scheme]))
-    summary = {"mu": list(params.rates), "delay": delays}
+    summary = {"mu": rates, "delay": delays}
     notes = tuple(dict.fromkeys(note for reason in reasons for note in reason.notes))
     if not curves:
         yield Answer(summary, status=reasons[0].status, notes=notes)

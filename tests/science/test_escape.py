@@ -58,7 +58,7 @@ def test_the_three_methods_give_the_values_of_a_separate_implementation(params, 
 
 
 def exit_time_without_subtraction(epsilon, mu, size, radius):
-    """Eliminate states one by one, as Grassmann, Taksar and Heyman (1985) do. Nothing cancels."""
+    """Eliminate the states one by one, with sums of positive terms only."""
     states = triangular_grid(size)
     spread = ((states - np.roll(states, 1, axis=0)) ** 2).sum(axis=0)
     order = np.argsort(spread)

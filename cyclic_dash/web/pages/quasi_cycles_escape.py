@@ -50,8 +50,10 @@ def draw_theory(answer: Answer, values: Values) -> Scene:
     for radius in values.radii():
         rows = table["radius"] == radius
         line = partial(figures.line, table["N"][rows], colour=values.colour(radius))
+        # The points name the radii, if there are any.
+        name = f"R = {radius:g}" * (values.method == "theory")
         traces += [
-            line(values.height(table["N"][rows], radius, table["time"][rows])),
+            line(values.height(table["N"][rows], radius, table["time"][rows]), name),
             line(
                 values.height(table["N"][rows], radius, table["asymptote"][rows]),
                 width=1.5,

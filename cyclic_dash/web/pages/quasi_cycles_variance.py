@@ -17,6 +17,7 @@ from cyclic_dash.web.page import Content, Edits, Feed, Panel, Preset, Scene, Vie
 LARGEST = 2 / 9
 SMALLEST_SIZE, LARGEST_SIZE = 10, {"ssa": 3000, "lna": 3000, "master": 500}
 LARGEST_EPSILON = 100
+LINEAR_LAW = "The linear theory's variance falls as 1/N, and diverges at the Hopf point."
 
 
 def _hopf(values: Variances) -> float:
@@ -43,7 +44,8 @@ def draw(vary: str, theory: bool, answer: Answer, values: Variances) -> Scene:
     x, y = table["N" if vary == "N" else "growth rate"], table["variance"]
     if theory:
         traces = [figures.line(x, y, "linear noise", width=3)] * bool(np.isfinite(y).any())
-        return Scene({vary: _frame(vary, traces, y, values)})
+        speaks = values.method == "lna" and vary == "N"
+        return Scene({vary: _frame(vary, traces, y, values)}, LINEAR_LAW * speaks)
     dots = figures.points(x, y, METHODS[values.method], errors=np.nan_to_num(table["stderr"]))
     finding = _at_the_hopf_point(answer, values) if vary == "epsilon" else ""
     return Scene({vary: figures.figure([dots])}, finding)
@@ -52,8 +54,9 @@ def draw(vary: str, theory: bool, answer: Answer, values: Variances) -> Scene:
 def _frame(vary: str, traces: list[Trace], linear: Array, values: Variances) -> Content:
     level = {"xref": "paper", "x0": 0, "x1": 1, "y0": LARGEST, "y1": LARGEST}
     shapes = [{"type": "line", "line": {"color": MUTED, "width": 1.5, "dash": "dot"}, **level}]
-    above = {"xref": "paper", "xanchor": "left", "yanchor": "bottom"}
-    labels = [figures.label(0, np.log10(LARGEST), "always in a corner", colour=MUTED, **above)]
+    x, side = (1, "right") if vary == "N" else (0, "left")
+    above = {"xref": "paper", "xanchor": side, "yanchor": "bottom"}
+    labels = [figures.label(x, np.log10(LARGEST), "always in a corner", colour=MUTED, **above)]
     if vary == "N":
         span = (SMALLEST_SIZE / 1.3, LARGEST_SIZE[values.method] * 1.3)
         across = figures.axis("population N", log=True, span=span)
@@ -82,7 +85,7 @@ def _at_the_hopf_point(answer: Answer, values: Variances) -> str:
         return "Without mutation every population is absorbed in a corner in the end."
     there = np.flatnonzero((table["growth rate"] == 0) & np.isfinite(table["variance"]))
     if not there.size:
-        return "The linear theory's variance falls as 1/N, and diverges at the Hopf point."
+        return LINEAR_LAW
     variance, error = table["variance"][there[0]], table["stderr"][there[0]]
     return (
         f"At the Hopf point the linear theory diverges, but the true variance is only "
