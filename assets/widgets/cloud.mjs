@@ -92,7 +92,10 @@ export function mount({ root, plot }) {
     if (!xaxis || !palette) return;
     if (!canvas.isConnected) host.append(canvas);
     const [across, down] = [width, height].map((length) => Math.round(length * devicePixelRatio));
-    if (canvas.width !== across || canvas.height !== down) Object.assign(canvas, { width: across, height: down });
+    if (canvas.width !== across || canvas.height !== down) {
+      Object.assign(canvas, { width: across, height: down });
+      Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
+    }
     pen.reset();
     pen.scale(devicePixelRatio, devicePixelRatio);
     pen.rect(xaxis._offset, yaxis._offset, xaxis._length, yaxis._length);

@@ -96,7 +96,9 @@ class Ring(System):
     def __init__(self, q: float, p1: float, p2: float, capacity: int) -> None:
         self.model, self.constants, self.size = RING, (q, p1, p2, float(capacity)), capacity
         self.centre = np.ones(2)
-        self.warm_up, self.duration, self.moment = 0.25, 32, 0.02 * q
+        # The starts are spread round the ring already, and have only to spread across it.
+        self.warm_up = 5 / (2 * capacity * q * (1 - math.sqrt(q)))
+        self.duration, self.moment = 32, 0.02 * q
 
     @cached_property
     def reduced(self) -> circle.CircleDiffusion:

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from tests.support.browser import Dashboard
 
-BRIEF = "replicas=64&t_end=2"
+BRIEF = "replicas=64&t_end=8"
 # How much of the canvas is painted, and a digest of where.
 PAINT = """(canvas) => {
     const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);

@@ -48,13 +48,12 @@ def test_a_simulation_agrees_with_its_equation(model, method, exact, work, preci
 
 
 def test_the_exact_ring_is_as_thick_as_theory_says():
-    system = Ring(0.5, 0.0, 0.0, 3000)
-    system.warm_up = 0.002
-    plan = Plan(system, "ssa", 64, 0.003, seed=1, intervals=3)
+    system = Ring(0.5, 0.0, 0.0, 2000)
+    plan = Plan(system, "ssa", 64, 0.006, seed=1, intervals=3)
     samples = plan.start()
     while samples.progress().min() < 1:
         samples.advance(0)
-    across, up = np.moveaxis(samples.counts() / 3000 - 1, -1, 0).reshape(2, -1)
+    across, up = np.moveaxis(samples.counts() / 2000 - 1, -1, 0).reshape(2, -1)
     scores = (np.hypot(across, up) - 0.5**0.5) / ring.thickness(
         system.constants, np.arctan2(up, across)
     )

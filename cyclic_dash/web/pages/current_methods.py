@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from cyclic_dash.studies import current, current_cloud
-from cyclic_dash.studies.current_params import METHODS, SIMULATIONS
+from cyclic_dash.studies.current_params import METHODS, SIMULATIONS, RingParams, Simulated
 from cyclic_dash.studies.current_simulation import plan_of
 from cyclic_dash.studies.current_systems import Ring
 from cyclic_dash.studies.study import Answer
@@ -83,6 +83,9 @@ def _rows(method: str, answer: Answer, values: Values) -> Iterator[tuple[Any, ..
     system = values.system()
     if method == "sde" and isinstance(system, Ring) and values.method != "ssa":
         offer = figures.link("at a smaller K", f"./current?model=ring&{AFFORDABLE_RING}")
+        if values.accepts("ssa"):
+            query = values.query(*RingParams.fields(), *Simulated.fields())
+            offer = figures.link("run it", f"./current?model=ring&method=ssa&{query}")
         yield METHODS["ssa"], offer, f"{wording.number(system.event_rate, 1)} events per unit time"
 
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar
-from urllib.parse import urlencode
 
 from cyclic_dash.studies import current_params as params
 from cyclic_dash.studies.common import POPULATION
@@ -23,10 +22,6 @@ QUOTED = "The one that the sentence quotes."
 
 def _sense(omega: float) -> str:
     return "clockwise" if omega < 0 else "anticlockwise"
-
-
-def _query(values: Values, *names: str) -> str:
-    return urlencode({name: values.as_text()[name] for name in names})
 
 
 class RingValues(Values, params.RingParams):
@@ -57,7 +52,7 @@ class RingValues(Values, params.RingParams):
         )
 
     def links(self) -> list[dict[str, str]]:
-        query = _query(self, "q", "p1", "p2")
+        query = self.query("q", "p1", "p2")
         return [figures.link("See why it turns", f"./current?model=ring-reduced&{query}")]
 
 
@@ -116,7 +111,7 @@ class RpsValues(Values, params.RpsParams):
         return f"{start} at ω = {shown}: one turn in 2π/ω = {period}."
 
     def links(self) -> list[dict[str, str]]:
-        query = _query(self, "beta", "mu", "N", "scheme")
+        query = self.query("beta", "mu", "N", "scheme")
         return [figures.link("Time this cycle on the period page", f"./period?{query}")]
 
 

@@ -60,7 +60,7 @@ def draw_potential(answer: Answer, values: Values) -> Scene:
         traces += [climbs, figures.points(well["theta"][1:2], well["potential"][1:2], size=18)]
     plot = figures.figure(
         traces,
-        xaxis=figures.axis("θ, the angle stretched to make the noise uniform"),
+        xaxis=figures.axis("stretched angle θ"),
         yaxis=figures.axis("potential Φ"),
         annotations=labels,
         margin={"t": 8},
