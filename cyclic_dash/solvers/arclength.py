@@ -99,7 +99,8 @@ def advance(
             if bend < 2 * TURN and not jumped:
                 return ahead, step * TURN / max(bend, TURN / 2)
         step = taken / 2
-    return ending
+    # Where the barrier is also a crossing, Newton's method may fail just short of it.
+    return barrier(node.point + 10 * CROSSING * node.tangent) or ending
 
 
 def _length(vector: Array) -> float:

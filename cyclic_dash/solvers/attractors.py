@@ -34,6 +34,7 @@ DEEPEST = 60.0
 PATIENCE = 1e5
 # An open population's orbit is followed for this many turns before its fate is bracketed.
 FIRST_TURNS = 5
+SOON = 300.0
 
 
 @dataclass(frozen=True)
@@ -148,11 +149,10 @@ class _OpenReturnMap(ReturnMap):
     """The ray lies on the carrying simplex, whose height an orbit finds by going round."""
 
     def __init__(
-        self, model: Model, p: Constants, centre: Equilibrium, equilibria: list[Equilibrium]
+        self, model: Model, p: Constants, centre: Equilibrium, sinks: list[Equilibrium]
     ) -> None:
         super().__init__(model, p, centre)
-        self._sinks = [each for each in equilibria if each.stability == "stable"]
-        self._sinks = [each for each in self._sinks if each is not centre]
+        self._sinks = sinks
         self._total = float(np.log(centre.point.sum()))
 
     def point(self, depth: float) -> Array:
@@ -190,7 +190,11 @@ def central_attractor(model: Model, p: Constants) -> Attractor:
     centre = linearise(model, p, np.full(3, 1 / 3))
     if centre.stability == "stable":
         return Attractor("fixed point", np.log(centre.point))
-    return ReturnMap(model, p, centre).fate(1.0)
+    try:
+        return ReturnMap(model, p, centre).fate(1.0)
+    except _NoReturn:
+        # There is nothing to stop at but the corners, where a turn outlasts all patience.
+        return Attractor("heteroclinic cycle")
 
 
 def attractor_of(
@@ -221,9 +225,14 @@ def _attractor_of_competitors(
     centre = next((each for each in equilibria if np.ptp(each.point) < 1e-7 < each.point[0]), None)
     turning = centre and centre.spirals and np.isfinite(logs).all() and np.ptp(logs) > 0
     sinks = [each for each in equilibria if each.stability == "stable"]
+    # Most orbits that come to rest do so soon.
+    soon = follow(model, p, logs, np.array([SOON]), tolerance=1e-9)
+    if soon.complete and (sink := _sink_at(soon.densities[:, 0], sinks)):
+        with np.errstate(divide="ignore"):
+            return Attractor("fixed point", np.log(sink.point))
     if centre and turning:
         with contextlib.suppress(_NoReturn):
-            return _OpenReturnMap(model, p, centre, equilibria).fate_of(logs)
+            return _OpenReturnMap(model, p, centre, sinks).fate_of(logs)
         if not sinks and centre.repels:
             # Nothing attracts, and a turn outlasts all patience while a species sinks away.
             late = follow(model, p, logs, np.array([1e4]), tolerance=1e-8)
@@ -232,8 +241,8 @@ def _attractor_of_competitors(
     return _by_waiting(model, p, logs, equilibria)
 
 
-def _sink_at(x: Array, sinks: list[Equilibrium]) -> bool:
-    return any(abs(each.point - x).max() < 1e-7 for each in sinks)
+def _sink_at(x: Array, sinks: list[Equilibrium]) -> Equilibrium | None:
+    return next((each for each in sinks if abs(each.point - x).max() < 1e-7), None)
 
 
 def _rests(model: Model, p: Constants, logs: Array) -> bool:

@@ -19,7 +19,7 @@ FIRST_STEP, LONGEST_STEP, SHORTEST_STEP = 0.005, 0.06, 1e-6
 MOST_CYCLES = 300
 # The period diverges when the parameter moves by less than this share of its size, or of its
 # window, for each e-fold of the period, after having moved a hundred times as fast.
-STALLED = 1e-5
+STALLED = 1e-4
 # A cycle that comes within e⁻⁶⁰ of a face is, for every purpose, a heteroclinic one.
 DEEPEST = 60.0
 # Samples in each interval of the mesh, for a cycle's extremes.

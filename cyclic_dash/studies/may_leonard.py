@@ -64,7 +64,7 @@ def run(params: CompetitorsParams) -> Iterator[Answer]:
     centre, equilibria = competitors_equilibria(p)
     isolated = len(equilibria) <= MOST_ISOLATED_EQUILIBRIA
     start = to_logs(MAY_LEONARD, p, params.start)
-    orbit = follow(MAY_LEONARD, p, start, _sample_times(params), tolerance=1e-10)
+    orbit = follow(MAY_LEONARD, p, start, _sample_times(params), tolerance=1e-9)
     attractor = attractor_of(MAY_LEONARD, p, start, equilibria)
     cycle = attractor if attractor.period else cycle_round(centre, equilibria, p)
 
