@@ -32,8 +32,9 @@ SHALLOWEST = 1e-4
 DEEPEST = 60.0
 # How long to wait for one turn, in units of the flow's own time scale.
 PATIENCE = 1e5
-# An open population's orbit is followed for this many turns before its fate is bracketed.
-FIRST_TURNS = 5
+# An open population's orbit is followed for a few turns, and for more while it closes in fast.
+FIRST_TURNS, MOST_TURNS = 5, 60
+# By this time most of its orbits that come to rest have done so.
 SOON = 300.0
 
 
@@ -174,13 +175,14 @@ class _OpenReturnMap(ReturnMap):
 
     def fate_of(self, logs: Array) -> Attractor:
         """A cycle next to a saddle is hard to bracket, but it attracts within a few turns."""
-        depth = math.nan
-        for _ in range(FIRST_TURNS):
-            before, logs = depth, self.cross(logs)[1]
-            depth = self.depth_of(logs)
-            if not SHALLOWEST < depth < DEEPEST:
+        depth = change = math.inf
+        for turn in range(MOST_TURNS):
+            logs = self.cross(logs)[1]
+            before, change, depth = change, abs(self.depth_of(logs) - depth), self.depth_of(logs)
+            closing_in = change <= 0.7 * before or change < RESOLUTION / 100
+            if not SHALLOWEST < depth < DEEPEST or (turn >= FIRST_TURNS and not closing_in):
                 break
-            if abs(depth - before) < RESOLUTION and self.centre.repels:
+            if change < RESOLUTION and closing_in and turn > 1 and self.centre.repels:
                 return Attractor("limit cycle", logs, self.cross(logs)[0])
         return self.fate(depth)
 
@@ -225,7 +227,6 @@ def _attractor_of_competitors(
     centre = next((each for each in equilibria if np.ptp(each.point) < 1e-7 < each.point[0]), None)
     turning = centre and centre.spirals and np.isfinite(logs).all() and np.ptp(logs) > 0
     sinks = [each for each in equilibria if each.stability == "stable"]
-    # Most orbits that come to rest do so soon.
     soon = follow(model, p, logs, np.array([SOON]), tolerance=1e-9)
     if soon.complete and (sink := _sink_at(soon.densities[:, 0], sinks)):
         with np.errstate(divide="ignore"):

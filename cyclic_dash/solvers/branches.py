@@ -133,9 +133,8 @@ def _bifurcations(
     # An eigenvalue that stays on the axis all along crosses nothing.
     ignored = int((abs(_spectrum(family, points).real) < FLAT).sum(axis=1).min())
     growth = _spectrum(family, points, ignored).real
-    if "loop" in curve.endings:
-        growth[-1] = growth[0]
-    crosses = (growth[:-1] > 0) != (growth[1:] > 0)
+    signs = np.array([_clear_signs(each, "loop" in curve.endings) for each in growth.T]).T
+    crosses = np.diff(signs.reshape(growth.shape), axis=0) != 0
     for end, ending in zip((0, -1), curve.endings, strict=True):
         crosses[end] |= (ending == "window") & (abs(growth[end]) < FLAT)
     last = -1.0
@@ -150,6 +149,15 @@ def _bifurcations(
             spectrum = _spectrum(family, space.snap(node.point), ignored)
             turns = curve.tangents[k, -1] * curve.tangents[k + 1, -1] < 1e-8
             yield last, (node, _classify(space, node, spectrum, rank, turns))
+
+
+def _clear_signs(growth: Array, loop: bool) -> Array:
+    """A sign holds until the other is beyond doubt, so that merely touching zero is no crossing."""
+    clear = np.flatnonzero(abs(growth) > 1000 * FLAT)
+    if not clear.size:
+        return np.zeros_like(growth)
+    latest = np.searchsorted(clear, np.arange(len(growth)), side="right") - 1
+    return np.sign(growth[clear[latest if loop else np.maximum(latest, 0)]])
 
 
 def _classify(space: Subspace, node: Node, spectrum: Array, rank: int, turns: bool) -> Bifurcation:

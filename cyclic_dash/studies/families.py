@@ -16,6 +16,7 @@ from cyclic_dash.studies.common import MUTATION_RATE
 from cyclic_dash.studies.fields import Number
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.parsing import format_number
+from cyclic_dash.theory import may_leonard as theory
 
 ALPHA = Number(
     "Harm by next",
@@ -49,9 +50,12 @@ FREE = {
 }
 NARROWEST_WINDOW = 1e-4
 
-_DIRECTIONS = triangular_grid(7) / 7
-# The total is at most 3, and no less than 3/41 except at the origin.
-NEWTON_STARTS = np.hstack([np.zeros((3, 1)), *(size * _DIRECTIONS for size in (0.3, 1, 2.5))])
+# Newton's starts: all over the octant, and in rings round the centre, where saddles may crowd.
+_SPREAD = np.hstack([size * triangular_grid(7) / 7 for size in (0.4, 1)])
+_TURNS = np.cos(
+    np.linspace(0, 2 * np.pi, 12, endpoint=False) + 2 * np.pi / 3 * np.arange(3)[:, None]
+)
+_RINGS = 1 + np.hstack([np.zeros((3, 1)), *(size * _TURNS for size in (0.003, 0.05, 0.4))])
 
 Window = tuple[float, float]
 
@@ -105,7 +109,13 @@ def check_window(free: str, window: Window, lower: str, upper: str) -> None:
 
 def competitors_equilibria(p: Constants) -> tuple[Equilibrium, list[Equilibrium]]:
     """The centre, and all the non-negative equilibria, which include it."""
-    equilibria = find_equilibria(MAY_LEONARD, p, NEWTON_STARTS)
+    alpha, beta, _ = p
+    # Without mutation this pair is an equilibrium, and with a little there is one close by.
+    pair = theory.two_species(alpha, beta) if alpha * beta != 1 else np.zeros(3)
+    pairs = np.clip([np.roll(pair, k) for k in range(3)], 0, 1).T
+    rings = theory.centre(alpha, beta)[:, None] * _RINGS
+    starts = np.hstack([np.zeros((3, 1)), rings, pairs, _SPREAD])
+    equilibria = find_equilibria(MAY_LEONARD, p, starts)
     return max(equilibria, key=lambda each: each.point.min()), equilibria
 
 
