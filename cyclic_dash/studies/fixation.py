@@ -39,6 +39,10 @@ class Experiment(Rules):
     trials: TrialCount = 1000
     horizon: Horizon = None
 
+    def late_wins_are_even(self) -> bool:
+        """Whether a trial that has forgotten its start favours no species."""
+        return all(self.start) and (self.rule == "mobile" or len(set(self.rates)) == 1)
+
 
 class FixationParams(Experiment, Setup):
     size: Size = 15
@@ -92,9 +96,10 @@ def outcome(params: FixationParams, fates: Array) -> dict[str, float]:
     for name, count in counts.items():
         estimate = (count / trials, *wilson_interval(count, trials)) if trials else [math.nan] * 3
         row[name], row[f"{name} low"], row[f"{name} high"] = estimate
+    undecided = row["undecided"] if params.late_wins_are_even() else math.nan
     for name in SPECIES:
         # A trial scores 1 for a win, and ⅓ if it is undecided.
-        mean, square = (row[name] + row["undecided"] / 3**power for power in (1, 2))
+        mean, square = (row[name] + undecided / 3**power for power in (1, 2))
         variance = abs(square - mean**2) / (trials - 1) if trials > 1 else math.nan
         row[f"{name} corrected"], row[f"{name} corrected stderr"] = mean, math.sqrt(variance)
     row["unfinished"] = by_end["undecided"][1]

@@ -165,6 +165,11 @@ def test_the_mean_time_is_withheld_while_any_trial_is_unfinished():
     assert tail.sum() <= whole.summary["time"] < tail.sum() + 200 * tail[-1] + 1e-9
 
 
+@pytest.mark.parametrize("uneven", [{"rates": "1,1,0.5"}, {"start": "0.5,0.5,0"}])
+def test_no_correction_is_offered_where_late_wins_are_uneven(uneven):
+    assert np.isnan(run("fixation", **uneven, trials=5).tables["outcome"]["rock corrected"]).all()
+
+
 @given(st.integers(1, 500).flatmap(lambda n: st.tuples(st.integers(0, n), st.just(n))))
 def test_the_interval_is_wilsons(counts):
     expected = stats.binomtest(*counts).proportion_ci(method="wilson")

@@ -89,9 +89,11 @@ def draw_sweep(answer: Answer, values: Values) -> Scene:
     }
     when = f"epoch {values.epochs:,}" if values.epochs else "epoch L²"
     unfollowed = figures.blank("Give an epoch to follow the trials on to, under More options.")
+    uneven = figures.blank("Undecided trials split evenly only for three species at equal rates.")
+    even = figures.figure([third, *corrected], margin={"t": 6}, **axes)
     panels = {
         "wins": figures.figure(wins, caption=f"Who has won by {when}. Click a size", **axes),
-        "corrected": figures.figure([third, *corrected], margin={"t": 6}, **axes),
+        "corrected": even if values.late_wins_are_even() else uneven,
         **({} if values.horizon else {"later": unfollowed, "time": unfollowed}),
     }
     return Scene(panels, notes=("Error bars are 95% intervals.",))
@@ -108,12 +110,13 @@ def draw_followed(answer: Answer, values: Values) -> Scene:
     times = _joined_points(sizes, mean, "", Z * error, figures.SIMULATED, **figures.hover(texts))
     frame: dict[str, Any] = {"xaxis": _size_axis(sizes), "margin": {"t": 6}}
     timed = mean[mean > 0]
-    span = (timed.min() / 2, timed.max() * 2) if timed.size else (1, 1000)
+    span = (timed.min(initial=10) / 1.5, timed.max(initial=100) * 1.5)
+    epochs = figures.axis("epochs", log=True, span=span, dtick=1)
     panels = {
         "later": figures.figure(
             later, yaxis=figures.axis("probability", rangemode="tozero"), **frame
         ),
-        "time": figures.figure([times], yaxis=figures.axis("epochs", log=True, span=span), **frame),
+        "time": figures.figure([times], yaxis=epochs, **frame),
     }
     return Scene(panels)
 
@@ -127,8 +130,11 @@ def draw_chosen(answer: Answer, values: Values) -> Scene:
     if undecided == 1:
         return Scene(marked, f"{where}, no trial is decided by epoch {values.deadline():,}.")
     leader, percent = SPECIES[np.argmax(wins)], wording.number(100 * max(wins), 2)
+    second, first = sorted(wins)[1:]
+    trials = answer.tables["outcome"]["trials"][0]
+    clear = first - second > Z * np.sqrt((first + second - (first - second) ** 2) / trials)
     finding = (
-        f"{where}, {leader} wins most often: {percent}% "
+        f"{where}, {leader} {'wins most often' if clear else 'leads within the noise'}: {percent}% "
         f"of trials by epoch {values.deadline():,}, with {undecided:.0%} undecided."
     )
     return Scene(marked, finding)
@@ -142,6 +148,7 @@ def _at_one_mobility(values: Values) -> Edits:
     return {"mobilities": (values.mobility,)}
 
 
+SMALLER = "size=10&sizes=5,6,8,10,12,14,17,20,25,30"
 VIEW = View(
     name="fixation",
     title="Who wins",
@@ -180,10 +187,10 @@ VIEW = View(
             "Merckens fig. 2",
             "size=20&trials=10000&sizes=10,12,14,16,18,20&followed=10,11,13,14,15,16,17,18,19,20",
         ),
-        Preset("A milder majority", "Merckens fig. 4", "size=10&start=0.6,0.2,0.2"),
-        Preset("One rare species", "Merckens fig. 4", "size=10&start=0.475,0.475,0.05"),
-        Preset("An even start", "Merckens fig. 4", "size=10&start=1/3,1/3,1/3"),
-        Preset("The weakest wins", "Unequal rates", "size=20&start=1/3,1/3,1/3&rates=0.3,0.6,1"),
+        Preset("A milder majority", "Merckens fig. 4", f"{SMALLER}&start=0.6,0.2,0.2"),
+        Preset("One rare species", "Merckens fig. 4", f"{SMALLER}&start=0.475,0.475,0.05"),
+        Preset("An even start", "Merckens fig. 4", f"{SMALLER}&start=1/3,1/3,1/3"),
+        Preset("The weakest wins", "Unequal rates", f"{SMALLER}&start=1/3,1/3,1/3&rates=0.3,0.6,1"),
     ),
     on_click=choose_size,
     actions={"New seed": lambda values: {"seed": values.seed + 1}},
