@@ -13,8 +13,8 @@ from cyclic_dash.theory.circle import CircleDiffusion, angles
 ELLIPSE_DEVIATIONS = 2
 # Kramers' formula errs by about the reciprocal of the barrier.
 HIGH_BARRIER = 10
-# A ring is thin if its density falls by e to this power on the way to the centre.
-THIN_RING = 4
+# A ring is thin if its radius has a standard deviation below this share of itself.
+THIN_RING = 0.25
 
 
 def check_linear_noise(system: System) -> None:
@@ -59,11 +59,11 @@ def _by_quadrature(system: System, chart: ring.Chart) -> Finding:
 
 
 def _too_thick(system: System) -> tuple[str, ...]:
-    inner, _ = ring.reach(system.constants, angles(16), THIN_RING)
-    if inner.min() > 0:
+    radius = np.sqrt(system.constants[0])
+    if ring.thickness(system.constants, angles(16)).max() < THIN_RING * radius:
         return ()
     return (
-        f"At K = {system.size:,} the ring is so thick that the population crosses its middle. "
+        f"At K = {system.size:,} the ring is so thick that the population strays far from it. "
         "A reduction to one angle needs a larger K.",
     )
 

@@ -13,7 +13,7 @@ from cyclic_dash.web import figures, wording
 from cyclic_dash.web.page import Content, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.current_values import STYLES
 
-POINTS_ON_A_CURVE = 41
+POINTS_ON_A_CURVE = 33
 MARKERS = {"fokker-planck": "diamond-open", "sde": "circle", "polar-sde": "square", "ssa": "x"}
 
 
