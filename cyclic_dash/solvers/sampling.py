@@ -54,7 +54,7 @@ class Samples:
             process.constants,
             float(process.size),
             process.dt,
-            # As a constant, it would be unrolled, which triples the time to compile.
+            # As a constant, it would have the whole stepper unrolled.
             BLOCK,
             STEPS_PER_CALL // (BLOCK * (3 if process.dt else 1)),
             self.times,

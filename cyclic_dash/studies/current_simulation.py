@@ -124,6 +124,9 @@ def check_plans(*plans: Plan) -> None:
         instead = ", or use method=sde" * langevin_applies(system)
         remedy = f"Lower {system.size_name}, t_end or replicas{instead}."
         EVENTS.enforce(work, system.size_name, remedy)
+    if system.warm_up > plans[0].duration:
+        remedy = f"Most of them are spent settling down. Lower {system.size_name} or replicas."
+        EVENTS.enforce(work, system.size_name, remedy)
     EVENTS.enforce(work, "t_end", "Lower t_end or replicas.")
 
 

@@ -1,6 +1,6 @@
 """The ring's angular velocity against p₂ − p₁: Russell and Blythe (2013), fig. 7."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Annotated
 
 import numpy as np
@@ -52,6 +52,9 @@ class SweepParams(Swept):
         """Together they cost about as much as one run of the current study."""
         share = 1 / self.points
         return [simulation.plan_of(each, self.method, self, share=share) for each in self.systems()]
+
+    def unused(self) -> Collection[str]:
+        return () if self.method in SIMULATIONS else Simulated.fields()
 
     def check(self) -> None:
         if self.method in SIMULATIONS:

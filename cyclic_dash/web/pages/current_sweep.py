@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from cyclic_dash.studies import current, current_sweep
-from cyclic_dash.studies.current_params import METHODS, SIMULATIONS, Simulated
+from cyclic_dash.studies.current_params import METHODS, SIMULATIONS
 from cyclic_dash.studies.fields import Switch
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, wording
@@ -55,7 +55,7 @@ def draw_method(method: str, answer: Answer, values: Values) -> Scene:
 
 
 def _feed(method: str) -> Feed[Values]:
-    given: Edits = {"method": method, **({} if method in SIMULATIONS else dict(Simulated()))}
+    given: Edits = {"method": method}
     if method in current.THEORIES:
         given = {**given, "points": POINTS_ON_A_CURVE}
     return Feed(

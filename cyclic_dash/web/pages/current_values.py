@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar
 from urllib.parse import urlencode
 
 from cyclic_dash.studies.current import CurrentParams
-from cyclic_dash.studies.current_params import SIMULATIONS, Simulated
+from cyclic_dash.studies.current_params import Simulated
 from cyclic_dash.studies.current_systems import System
 from cyclic_dash.studies.fields import Switch
 from cyclic_dash.studies.params import Refusal
@@ -56,9 +56,7 @@ class Values(Simulated):
         return urlencode({name: text for name, text in self.as_text().items() if name in names})
 
     def given(self, method: str) -> Edits:
-        """A method that does not simulate keeps its result when only the seed changes."""
-        fixed = {} if method in SIMULATIONS else dict(Simulated())
-        return {"model": self.model, "method": method, **fixed}
+        return {"model": self.model, "method": method}
 
     def accepts(self, method: str) -> bool:
         return _accepts(self, method)
