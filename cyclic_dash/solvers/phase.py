@@ -77,14 +77,13 @@ class Phase:
         return follow(self.model, self.p, self.logs[0], time).logs[:, 0]
 
     def of(self, logs: Array) -> float:
-        """The phase of any point, from where it lies after whole turns. NaN if it stays afar."""
+        """The phase of any point, from where it lies after whole turns. NaN if that is too slow."""
         cycle = _ratios(self.logs)
         tangents = np.gradient(cycle, axis=0)
         near = NEAR * min(float(np.ptp(cycle)), 1)
         for turns in TURNS:
-            orbit = follow(
-                self.model, self.p, logs, np.array([turns * self.period]), tolerance=1e-9
-            )
+            end = np.array([turns * self.period])
+            orbit = follow(self.model, self.p, logs, end, tolerance=1e-9)
             if not orbit.complete:
                 break
             logs = orbit.logs[:, 0]

@@ -109,7 +109,7 @@ def test_simulation_agrees_with_the_master_equation(epsilon):
     for name in ("spectrum", "autocovariance"):
         x, y, error = simulated.tables[name].values()
         expected = np.interp(x, *exact.tables[name].values())
-        # Aliasing adds up to 3% to the tail of the spectrum.
+        # The window blurs the peak by up to 2%, and aliasing adds 1% to the tail.
         assert (abs(y - expected) < 4.5 * error + 0.03 * abs(expected)).all()
     for result in (simulated, exact):
         assert any("negative" in note for note in result.notes) == (epsilon > 1)

@@ -61,6 +61,6 @@ def region_two_lines(
         table, "phase reduction", size, "phase reduction", across, SERIES[3], "solid"
     )
     if both:
-        name = "eq. 51, another approximation"
+        name = "eq. 51 (approximate)"
         lines += theory_line(table, "eq. 51", size, name, across, SERIES[2], "dashdot")
     return lines

@@ -136,8 +136,7 @@ def _regions(values: Values, span: tuple[float, float]) -> tuple[list[Content], 
 
 def draw_chosen(answer: Answer, values: Values) -> Scene:
     """The run's own panels, and a ring round its point in the sweep."""
-    scene = draw_run(answer, values)
-    scene = replace(scene, links=[_link_to_the_current(values)])
+    scene = replace(draw_run(answer, values), links=[_link_to_the_current(values)])
     if answer.summary["period"] is None:
         return scene
     place = [values.across(values.N, values.mu)], [answer.summary["period"]]

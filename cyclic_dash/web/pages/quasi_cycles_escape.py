@@ -18,6 +18,7 @@ from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
 
 HEAD = ("Method", "Mean time")
+CURVES = {"time": ("linear theory", "solid"), "asymptote": ("asymptote", "dash")}
 # No triangle, which would look like the arrow of a lower bound.
 SYMBOLS = ("circle", "square", "diamond", "x")
 # Up to this N·R, the master equation is quick enough to be solved beside every simulation.
@@ -36,7 +37,7 @@ class Values(escape.EscapeParams, escape_sweep.EscapeSweepParams):
         if self.axes == "time":
             return time
         if growth > 0:
-            return np.exp(np.minimum(2 * growth * time, 300))
+            return np.exp(np.where(growth * time < 150, 2 * growth * time, np.nan))
         time = np.where(time > 0, time, np.nan)
         return np.log(size * time) if growth else np.log(time) / radius**4
 
@@ -49,22 +50,17 @@ def draw_theory(answer: Answer, values: Values) -> Scene:
     traces = []
     for radius in values.radii():
         rows = table["radius"] == radius
-        line = partial(figures.line, table["N"][rows], colour=values.colour(radius))
+        size, colour = table["N"][rows], values.colour(radius)
+        time, limit = (values.height(size, radius, table[name][rows]) for name in CURVES)
         # The points name the radii, if there are any.
         name = f"R = {radius:g}" * (values.method == "theory")
         traces += [
-            line(values.height(table["N"][rows], radius, table["time"][rows]), name),
-            line(
-                values.height(table["N"][rows], radius, table["asymptote"][rows]),
-                width=1.5,
-                dash="dash",
-            ),
+            figures.line(size, time, name, colour=colour),
+            figures.line(size, limit, colour=colour, width=1.5, dash="dash"),
         ]
-    key = partial(figures.line, [np.nan], [np.nan], colour=MUTED, legendrank=2000)
-    traces += [key("linear theory")] * bool(np.isfinite(table["time"]).any())
-    traces += [key("asymptote", width=1.5, dash="dash")] * bool(
-        np.isfinite(table["asymptote"]).any()
-    )
+    for column, (name, dash) in CURVES.items():
+        key = figures.line([np.nan], [np.nan], name, colour=MUTED, dash=dash, legendrank=2000)
+        traces += [key] * bool(np.isfinite(table[column]).any())
     plot = figures.figure(
         traces,
         xaxis=figures.axis("population N"),
@@ -209,6 +205,7 @@ def _chosen(method: str) -> Feed[Values]:
 
 
 REPELLING = "view=escape&epsilon=1.5&N_min=500&N_max=4000&N=1000"
+MARGINAL = "epsilon=1.18&radius=0.3&compare=0.25,0.35,0.4&N_min=200&N_max=1000&points=5&N=600"
 VIEW = View(
     name="escape",
     title="Escape from the centre",
@@ -245,11 +242,7 @@ VIEW = View(
     presets=(
         Preset("An attracting centre", "Mobilia fig. 9, left", "view=escape&axes=paper"),
         Preset("A repelling centre", "Mobilia fig. 9, right", f"{REPELLING}&axes=paper&runs=1000"),
-        Preset(
-            "At the Hopf point",
-            "Mobilia fig. 9, inset",
-            "view=escape&epsilon=1.18&radius=0.3&compare=0.25,0.35,0.4&N_min=200&N_max=1000&points=5&N=600&runs=100&axes=paper",
-        ),
+        Preset("At the Hopf point", "Mobilia fig. 9, inset", f"{MARGINAL}&runs=100&axes=paper"),
         Preset(
             "Beyond simulation",
             "Master equation",

@@ -28,9 +28,13 @@ def sweep(vary: str, theory: bool, values: Variances) -> Edits:
     method = "lna" if theory else values.method
     ends: Edits
     if vary == "N":
-        ends = {"low": SMALLEST_SIZE, "high": LARGEST_SIZE[values.method], "points": 9}
+        ends = {
+            "low": SMALLEST_SIZE,
+            "high": LARGEST_SIZE[values.method],
+            "points": 3 if theory else 9,
+        }
     elif theory:
-        ends = {"low": 0, "high": min(0.999 * _hopf(values), LARGEST_EPSILON), "points": 40}
+        ends = {"low": 0, "high": min(0.999 * _hopf(values), LARGEST_EPSILON), "points": 32}
     else:
         # The seventh of these points is the Hopf point.
         ends = {"low": 0, "high": min(10 / 6 * _hopf(values), LARGEST_EPSILON), "points": 11}
@@ -59,7 +63,7 @@ def _frame(vary: str, traces: list[Trace], linear: Array, values: Variances) -> 
     labels = [figures.label(x, np.log10(LARGEST), "always in a corner", colour=MUTED, **above)]
     if vary == "N":
         span = (SMALLEST_SIZE / 1.3, LARGEST_SIZE[values.method] * 1.3)
-        across = figures.axis("population N", log=True, span=span)
+        across = figures.axis("population N", log=True, span=span, dtick=1)
         caption = f"Against N, at λ = {wording.number(values.eigenvalue().real)}"
     else:
         across = figures.axis("growth rate λ, as ε varies")

@@ -8,7 +8,7 @@ from cyclic_dash.web import wording
 from cyclic_dash.web.pages.claims import Claim
 
 FIG_6 = "epsilon=1.25&mu=0.008&N=600&start=0.4,0.4,0.2&replicas=250&t_end=400"
-REPELLING = "epsilon=1.5&radius=0.15&compare=0.15&N_min=1000&N_max=4000&points=2"
+REPELLING = "epsilon=1.5&radius=0.15&compare=0.15&N_min=1000&N_max=4000&points=2&runs=2000"
 # Eq. 17 at zero lag, and eq. 14 at Ω = 0, with the values of fig. 8.
 PRINTED_VARIANCE = 4 * 1.03 / (3 * 300 * (0.5 / 6 + 0.03))
 PRINTED_POWER = 8 * 1.03 / (9 * 300 * 0.4476**2)
