@@ -1,6 +1,7 @@
 """Rules for a square lattice on a torus, where a site acts on one of its four neighbours.
 
-A site holds a species, numbered from 0, or is empty. The unit of time is the epoch.
+A site holds a species, numbered from 0, or is empty, which is the next number.
+The unit of time is the epoch.
 """
 
 from collections.abc import Sequence

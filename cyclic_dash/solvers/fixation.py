@@ -81,7 +81,7 @@ def _run_trials(
     cursor: Array,
     fates: Array,
 ) -> None:
-    scratch, species = new_scratch(), len(thresholds) + 1
+    scratch, species = new_scratch(), moves.species
     trial, attempts, budget = cursor[0], cursor[1], ATTEMPTS_PER_CALL
     while trial < len(streams) and budget > 0:
         epoch, within = divmod(attempts, moves.per_epoch)

@@ -13,12 +13,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cyclic_dash.models.lattice import AT_RANDOM, EMPTY, Rule
+from cyclic_dash.models.lattice import AT_RANDOM, Rule
 from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.compile import inline, kernel
 from cyclic_dash.solvers.random import STRIDE, draw, uniform
 
 MOST_STATES = 8
+# A site's number shares a word with its band's place in the table, which takes one byte.
+MOST_SITES, MOST_BANDS = 2**24, 2**8 // MOST_STATES
 # A block's draws stay in the fastest cache.
 BLOCK = 512
 # Threads can't be killed, so a kernel call stays near 50 ms.
@@ -31,6 +33,7 @@ class Moves(NamedTuple):
     """A rule on a lattice of a given size, in the form that the kernels take."""
 
     size: int
+    species: int
     per_epoch: int
     # They cut the chances, from 0 to 2³², into bands in which every pair's fate is fixed.
     cuts: Array
@@ -53,13 +56,16 @@ def tabulate(rule: Rule, size: int) -> Moves:
         used[before] += 2**32 * rate * size**2 / per_epoch
         spans.append((before, after, low, round(used[before])))
     edges = sorted({0, *(high for *_, high in spans)} - {2**32})
+    if size**2 > MOST_SITES or len(edges) > MOST_BANDS:
+        raise ValueError("The lattice has too many sites, or its rule too many distinct rates.")
     states = np.arange(MOST_STATES, dtype=np.uint16)
     outcomes = np.tile(states[:, None] | states << 8, (len(edges), 1, 1))
     for (site, neighbour), after, low, high in spans:
         bands = slice(*np.searchsorted(edges, (low, high)))
         outcomes[bands, site, neighbour] = after[0] | after[1] << 8
+    cuts = np.array(edges[1:], u32)
     one_sided = all(before[0] == after[0] for before, after, _ in rule.reactions)
-    return Moves(size, per_epoch, np.array(edges[1:], u32), outcomes.ravel(), one_sided)
+    return Moves(size, rule.species, per_epoch, cuts, outcomes.ravel(), one_sided)
 
 
 @inline
@@ -169,5 +175,5 @@ class Lattice:
 
     def shares(self) -> Array:
         """The fraction of the sites in each state, the empty one last."""
-        counts = [count_state(self.cells, state) for state in range(EMPTY + 1)]
+        counts = [count_state(self.cells, state) for state in range(self.moves.species + 1)]
         return np.array(counts) / self.cells.size
