@@ -174,6 +174,16 @@ CLAIMS = (
         "The paper's own eqs. 22 and A.6 give the value computed here.",
     ),
     _claim(
+        "Eq. 56",
+        "g² at φ = 0, with q = 0.5 and p₁ = 20",
+        "p₁ adds nothing there, so 46.67 again",
+        current.STUDY,
+        "method=polar",
+        partial(_noise_at_zero, 46.67),
+        REDUCED_LINK,
+        "Eqs. 54 and 55 add the same noise to both species, and A.6 then gives this value.",
+    ),
+    _claim(
         "Fig. 5a",
         "ω in two dimensions, from the Fokker–Planck equation at K = 5000 and p₁ = 20",
         "−0.97",
