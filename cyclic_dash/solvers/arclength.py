@@ -245,13 +245,15 @@ def project(system: System, starts: Array, *, parameters: int) -> Array:
         gram += (1e-14 * gram + 1e-60) * np.eye(gram.shape[-1])
         change = (derivative.mT @ np.linalg.solve(gram, residual[..., None]))[..., 0]
         size = np.linalg.norm(change, axis=1)
-        points = points - change / np.maximum(size, 1)[:, None]
+        before, points = points, points - change / np.maximum(size, 1)[:, None]
+        # Outside its window a model may have poles. A start that only presses on the edge is lost.
+        points[:, -parameters:] = np.clip(points[:, -parameters:], 0, 1)
+        free = np.linalg.norm(points - before, axis=1) > 0.02 * np.minimum(size, 1)
         settled = size < 1e-10
         singular_values = np.linalg.svd(derivative[settled], compute_uv=False)
         regular = singular_values[:, -1] > 1e-8 * singular_values[:, 0]
         found.append(points[settled][regular & (abs(residual[settled]).max(axis=1) < 1e-7)])
-        points = points[~settled & (abs(points[:, -parameters:] - 0.5) < 2).all(axis=1)]
+        points = points[~settled & free]
         if not len(points):
             break
-    solutions = np.concatenate(found)
-    return solutions[(abs(solutions[:, -parameters:] - 0.5) <= 0.5).all(axis=1)]
+    return np.concatenate(found)

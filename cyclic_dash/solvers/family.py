@@ -67,12 +67,14 @@ class Family:
         """Points spread evenly over the window, with densities from `lowest` to about `reach`."""
         n = self.model.species
         points = quasi_random(count, n + len(self.windows) + 1)
+        # Some start at the window's edges and corners, which a curve may only just enter.
+        fractions = np.clip(1.4 * points[:, n:-1] - 0.2, 0.003, 0.997)
         # Rare species matter: many equilibria lie near a face.
         x = points[:, :n] ** 2
         x /= x.sum(axis=1, keepdims=True)
         if not self.model.closed:
             x *= 0.05 + points[:, -1:] * np.where(np.arange(count) % 4, 1.2, n)[:, None]
-        return np.hstack([x + lowest * (x.sum(axis=1, keepdims=True) - n * x), points[:, n:-1]])
+        return np.hstack([x + lowest * (x.sum(axis=1, keepdims=True) - n * x), fractions])
 
     @cached_property
     def subspaces(self) -> list["Subspace"]:

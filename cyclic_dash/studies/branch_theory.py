@@ -7,6 +7,7 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.family import Family
 from cyclic_dash.solvers.taylor import equilibrium_series
 from cyclic_dash.studies.common import by_species
+from cyclic_dash.studies.families import ON_THE_AXIS
 from cyclic_dash.studies.normal_form import Polar
 from cyclic_dash.studies.study import Table
 from cyclic_dash.theory.may_leonard import lone_species, two_species
@@ -45,10 +46,13 @@ def normal_form_table(family: Family, vary: str) -> Table:
     ends = np.array(family.windows[0])
     growth = np.array([Polar.at(family.constants_at(end)).growth_rate for end in ends])
     values = np.empty(0)
-    if growth.max() > 0:
+    if growth.max() > 2 * ON_THE_AXIS:
         # The growth rate is linear in both parameters, and the radius goes as its square root.
         order = np.argsort(growth)
-        rates = np.linspace(max(growth.min(), 1e-12) ** 0.5, growth.max() ** 0.5, POINTS // 2) ** 2
+        rates = (
+            np.linspace(max(growth.min(), 2 * ON_THE_AXIS) ** 0.5, growth.max() ** 0.5, POINTS // 2)
+            ** 2
+        )
         values = np.sort(np.interp(rates, growth[order], ends[order]))
     forms = [Polar.at(family.constants_at(value)) for value in values]
     return {

@@ -49,6 +49,8 @@ FREE = {
     "mu": MU,
 }
 NARROWEST_WINDOW = 1e-4
+# A growth rate this small is zero, so that a Hopf point found by continuation counts as one.
+ON_THE_AXIS = 1e-10
 
 # Newton's starts: all over the octant, and in rings round the centre, where saddles may crowd.
 _SPREAD = np.hstack([size * triangular_grid(7) / 7 for size in (0.4, 1)])
@@ -115,7 +117,10 @@ def competitors_equilibria(p: Constants) -> tuple[Equilibrium, list[Equilibrium]
     pairs = np.clip([np.roll(pair, k) for k in range(3)], 0, 1).T
     rings = theory.centre(alpha, beta)[:, None] * _RINGS
     starts = np.hstack([np.zeros((3, 1)), rings, pairs, _SPREAD])
-    equilibria = find_equilibria(MAY_LEONARD, p, starts)
+    equilibria = [
+        replace(each, resolution=max(each.resolution, ON_THE_AXIS))
+        for each in find_equilibria(MAY_LEONARD, p, starts)
+    ]
     return max(equilibria, key=lambda each: each.point.min()), equilibria
 
 

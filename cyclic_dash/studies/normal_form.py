@@ -12,7 +12,7 @@ from cyclic_dash.models.simplex import CENTRE, from_plane, to_plane
 from cyclic_dash.solvers.attractors import central_attractor
 from cyclic_dash.solvers.taylor import normal_form
 from cyclic_dash.studies.common import by_species
-from cyclic_dash.studies.families import Epsilon, Mu
+from cyclic_dash.studies.families import ON_THE_AXIS, Epsilon, Mu
 from cyclic_dash.studies.params import Params
 from cyclic_dash.studies.study import Answer, Study, Table
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
@@ -40,7 +40,7 @@ class Polar:
 
     @property
     def radius(self) -> float | None:
-        has_cycle = self.growth_rate > 1e-14 and self.beta < 0
+        has_cycle = self.growth_rate > ON_THE_AXIS and self.beta < 0
         return math.sqrt(-self.growth_rate / self.beta) if has_cycle else None
 
     @property

@@ -12,6 +12,7 @@ from scipy.integrate import solve_ivp
 import cyclic_dash
 from cyclic_dash.models.may_leonard import MAY_LEONARD
 from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.solvers.bifurcation_curves import hopf_curves
 from cyclic_dash.solvers.branches import find_branches
 from cyclic_dash.solvers.taylor import normal_form
 from cyclic_dash.studies.branch_theory import outer_series
@@ -225,6 +226,16 @@ def test_each_shaded_strip_is_the_region_that_its_equilibria_make_it(values, nam
         place = {**values, **dict(zip(axes, middle, strict=True)), "t_end": 1}
         place.pop("plane", None)
         assert run("may-leonard", **place).summary["region"] == table["region"][row]
+
+
+@settings(max_examples=15)
+@given(mu=st.floats(0.001, 0.14), margin=st.floats(1.01, 8))
+def test_the_hopf_line_is_found_in_any_window_that_it_enters(mu, margin):
+    total = (2 + 6 * mu) / (1 - 6 * mu)
+    window = 0, min(margin * total / 2, 20)
+    family = Setting("may-leonard", {"mu": mu}).family(alpha=window, beta=window)
+    (curve,) = hopf_curves(family)
+    assert curve.values.sum(axis=0) == pytest.approx(total, abs=1e-9)
 
 
 def test_the_curves_of_figure_4():

@@ -124,7 +124,7 @@ VIEW = View(
         Preset(
             "Mutation steadies",
             "Jaramillo fig. 5",
-            "compare=0,0.06,0.09,0.12&across=0,10&up=0,10&vary=mu&alpha=1&beta=4",
+            "compare=0.06,0.1,0.12&across=0,10&up=0,10&vary=mu&alpha=1&beta=4",
         ),
         Preset("Hopf line, inside", "Jaramillo fig. 6a", f"alpha=1.3&beta=557/410&{NEAR_THE_TIP}"),
         Preset("Hopf line, outside", "Jaramillo fig. 6b", "alpha=1&beta=68/41&t_end=1000"),

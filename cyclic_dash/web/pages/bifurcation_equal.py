@@ -70,7 +70,7 @@ def draw_orbit(answer: Answer, values: Values) -> Scene:
     orbit, rests = answer.tables["orbit"], answer.tables["equilibria"]
     # θ means nothing on the axis.
     degrees = np.where(orbit["R"] > 0, np.degrees(orbit["theta"]), np.nan)
-    angle = figures.axis("θ", overlaying="y", side="right", ticksuffix="°", showgrid=False)
+    angle = figures.axis("", overlaying="y", side="right", ticksuffix="°", showgrid=False)
     series = over_time(
         [
             *_coordinates(orbit, rests),

@@ -82,7 +82,9 @@ def you_are_here(values: Linked, *against_vary: str) -> dict[str, Content]:
     """A ring in the plane, on the line that the branches follow, and a rule in the other panels."""
     axes = values.shown_plane().axes
     place = np.array([[values.value(free)] for free in axes])
-    traces = [figures.points(*place, colour=INK, symbol="circle-open-dot", size=15)]
+    traces = [
+        figures.points(*place, colour=INK, symbol="circle-open-dot", size=15, cliponaxis=False)
+    ]
     if values.vary in axes:
         section = np.repeat(place, 2, axis=1)
         section[axes.index(values.vary)] = values.branch_window()

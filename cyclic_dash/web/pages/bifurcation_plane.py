@@ -84,7 +84,7 @@ def _other_hopf_lines(table: Table | None) -> Iterator[Trace]:
     for mu in np.unique(table["mu"]):
         alpha, beta = (table[name][table["mu"] == mu] for name in ("alpha", "beta"))
         yield figures.line(alpha, beta, colour=CYCLE, width=1.5)
-        k = np.argsort(alpha)[len(alpha) * 2 // 3, None]
+        k = np.argsort(alpha)[len(alpha) // 2, None]
         label: Trace = {"text": [f" μ = {wording.number(mu)}"], "textposition": "middle right"}
         yield figures.line(alpha[k], beta[k], "", mode="text", textfont={"size": 13}, **label)
 

@@ -126,7 +126,8 @@ def _fate(answer: Answer) -> str:
     if rest.max() < 1e-9:
         return "This orbit stays at the origin."
     if np.ptp(rest) < 1e-4:
-        return "This orbit ends at the centre."
+        slowly = answer.summary["region"] == "C'"
+        return "This orbit creeps in towards it." if slowly else "This orbit ends at the centre."
     leaders = [name for name, x in zip(SPECIES, rest, strict=True) if x > rest.max() - 1e-6]
     return (
         f"Here {' and '.join(leaders)} come{'s' * (leaders in (['rock'], ['paper']))} out on top."

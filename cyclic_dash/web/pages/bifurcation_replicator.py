@@ -9,7 +9,7 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import to_plane
 from cyclic_dash.studies import branch, normal_form, simplex
 from cyclic_dash.studies.common import Start
-from cyclic_dash.studies.families import Epsilon, Mu
+from cyclic_dash.studies.families import ON_THE_AXIS, Epsilon, Mu
 from cyclic_dash.studies.may_leonard import Duration
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, ternary, wording
@@ -71,7 +71,7 @@ def _frequencies(answer: Answer, values: Values) -> Content:
         *_predicted(answer, vary, "frequency"),
         branches.cycle_hover(cycles, vary, frequency),
     ]
-    yaxis = figures.axis("frequency", span=(0, 1.1 * frequency.max()))
+    yaxis = figures.axis("frequency", span=(0, 1.25 * frequency.max()))
     return branches.against_vary(values, traces, yaxis, top=8)
 
 
@@ -121,9 +121,9 @@ def _finding(answer: Answer) -> str:
         )
     if summary["attractor"] == "neutral orbit":
         return "In the zero-sum game without mutation, every orbit is closed."
-    if summary["growth_rate"] < -1e-14:
+    if summary["growth_rate"] < -ON_THE_AXIS:
         return "Region a: oscillations die away, and all three species coexist at the centre."
-    if summary["growth_rate"] < 1e-14:
+    if summary["growth_rate"] <= ON_THE_AXIS:
         return "On the Hopf line the centre still attracts, but only as 1/√t."
     return "Region b: a limit cycle has just been born, and is too small to measure."
 
@@ -165,7 +165,7 @@ VIEW = View(
         Preset(
             "The normal form's cycle",
             "Mobilia fig. 4",
-            "epsilon=1.2&mu=0.01&start=43/120,28/75,161/600&t_end=1000",
+            "epsilon=1.2&mu=0.01&start=43/120,28/75,161/600&t_end=600",
         ),
     ),
     on_click=follow_click,

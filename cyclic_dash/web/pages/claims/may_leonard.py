@@ -171,6 +171,15 @@ CLAIMS = (
         f"{PAGE}&alpha=1.3&beta=557/410&across=1.2,1.5&up=1.2,1.5",
     ),
     _orbit(
+        "Fig. 6b",
+        "An orbit on the Hopf line, outside the fold curve",
+        "periodic",
+        "alpha=1&beta=68/41&t_end=1000",
+        partial(_cycles, True),
+        "Over a short time it looks so. On the line itself eq. 24's negative ℓ₁ makes its radius "
+        "fall as 1/√t, and the cycle begins just beyond the line.",
+    ),
+    _orbit(
         "Section IV C",
         "An orbit from near the centre, at α = 1.29 and β = 1.372",
         "no periodic orbits bifurcate from the Hopf point into region B",
