@@ -145,7 +145,7 @@ VIEW = View(
     presets=(
         Preset("Safe among small waves", "M = 2×10⁻⁵", "mobility=2e-5"),
         Preset("As good as well mixed", "M = 3×10⁻³", "mobility=3e-3"),
-        Preset("A sharper threshold", "Larger lattices", "size=70&sizes=35,70&trials=40"),
+        Preset("A sharper threshold", "Larger lattices", "size=60&sizes=30,60&trials=32"),
     ),
     on_click=choose_point,
     actions={"New seed": lambda values: {"seed": values.seed + 1}},

@@ -1,12 +1,13 @@
 """Fixation on the lattice, and the pair approximation (Merckens et al. 2009)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.studies import fixation, fixation_sweep, lattice, pairs
 from cyclic_dash.studies.study import Answer, Study
@@ -20,40 +21,49 @@ SIZES = f"{MOSTLY_ROCK}&sizes=10,30,45,60,75&trials=400"
 Reading = tuple[str, bool]
 
 
-def _listed(values: Any, digits: int = 3) -> str:
+def _listed(values: Iterable[float], digits: int = 3) -> str:
     return ", ".join(wording.number(each, digits) for each in values)
+
+
+def _measured(values: Array, errors: Array) -> str:
+    return ", ".join(map(wording.measured, values, errors))
+
+
+def _undecided(answer: Answer) -> tuple[Array, str]:
+    chances, trials = (answer.tables["outcomes"][name] for name in ("undecided", "trials"))
+    return chances, _measured(chances, np.sqrt(chances * (1 - chances) / trials))
 
 
 def _counts(printed: tuple[int, ...], columns: list[str], answer: Answer) -> Reading:
     """Both counts are samples. They agree if they are within three standard errors."""
     row = answer.tables["outcome"]
     chances = np.array([row[column][0] for column in columns])
-    errors = np.sqrt(chances * (1 - chances) * (1 / PRINTED_TRIALS + 1 / row["trials"][0]))
-    agrees = (abs(chances - np.array(printed) / PRINTED_TRIALS) < 3 * errors).all()
-    counts = ", ".join(f"{PRINTED_TRIALS * each:,.0f}" for each in chances)
-    return f"{counts} in 10,000", bool(agrees)
+    counts, spreads = PRINTED_TRIALS * chances, PRINTED_TRIALS * np.sqrt(chances * (1 - chances))
+    ours, theirs = spreads / math.sqrt(row["trials"][0]), spreads / math.sqrt(PRINTED_TRIALS)
+    agrees = (abs(counts - printed) < 3 * np.hypot(ours, theirs)).all()
+    return f"{_measured(counts, ours)} in 10,000", bool(agrees)
 
 
 def _mixture_grows(answer: Answer) -> Reading:
-    mixed = answer.summary["undecided"]
-    return _listed(mixed, 2), bool((np.diff(mixed) >= 0).all() and mixed[-1] > 0.95)
+    mixed, text = _undecided(answer)
+    return text, bool((np.diff(mixed) >= 0).all() and mixed[-1] > 0.95)
 
 
 def _prey_leads(answer: Answer) -> Reading:
     table = answer.tables["outcomes"]
     leaders = [SPECIES[k] for k in figures.shares_of(table).argmax(axis=0)[1:4]]
-    text = f"{', '.join(leaders)}, with chances {_listed(table['scissors corrected'][1:4], 2)}"
-    return text, set(leaders) == {"scissors"}
+    chances = _measured(table["scissors corrected"][1:4], table["scissors corrected stderr"][1:4])
+    return f"{', '.join(leaders)}, with chances {chances}", set(leaders) == {"scissors"}
 
 
 def _time_grows(answer: Answer) -> Reading:
-    times = answer.summary["time"]
-    return f"{_listed(times, 2)} epochs", times[2] / times[1] > times[1] / times[0] > 1
+    times, errors = (answer.tables["outcomes"][name] for name in ("time", "time stderr"))
+    return f"{_measured(times, errors)} epochs", bool(times[2] / times[1] > times[1] / times[0] > 1)
 
 
 def _milder_start(answer: Answer) -> Reading:
-    mixed = answer.summary["undecided"]
-    return f"{_listed(mixed, 2)} undecided", mixed[0] < 0.5 and mixed[1] > 0.95
+    mixed, text = _undecided(answer)
+    return f"undecided: {text}", bool(mixed[0] < 0.5 and mixed[1] > 0.95)
 
 
 def _weakest_leads(answer: Answer) -> Reading:
