@@ -7,11 +7,12 @@ const STALE_OPACITY = 0.3;
 
 // By plot element: its panel's own title, and what was last drawn in it.
 const known = new Map();
+const sizeOf = (plot) => ({ width: plot.clientWidth, height: plot.clientHeight });
 const resizing = new ResizeObserver((entries) => {
-  for (const { target, contentRect } of entries) {
-    const size = target._fullLayout;
-    const off = size && Math.hypot(size.width - contentRect.width, size.height - contentRect.height);
-    if (off > 2 && contentRect.height) Plotly.Plots.resize(target);
+  for (const { target } of entries) {
+    const [size, drawn] = [sizeOf(target), target._fullLayout];
+    const changed = drawn && (size.width !== drawn.width || size.height !== drawn.height);
+    if (changed && size.height) Plotly.relayout(target, size);
   }
 });
 
@@ -54,7 +55,7 @@ async function drawFigure(plot, figures, revision, onClick) {
   for (const key of ["shapes", "annotations"]) {
     layout[key] = figures.flatMap((figure) => figure.layout[key] ?? []);
   }
-  Object.assign(layout, {
+  Object.assign(layout, sizeOf(plot), {
     template: template(plot.clientWidth),
     uirevision: revision,
     clickanywhere: Boolean(onClick),

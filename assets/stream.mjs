@@ -35,7 +35,7 @@ export function follow({ page, query }, statuses) {
   place = { page, query };
   feeds = new Map(statuses.map(({ scene, ...status }) => [status.name, status]));
   stopped = false;
-  if (moved || wasStopped || !asked || !statuses.length) ask();
+  if (moved || wasStopped || !asked?.names.length || !statuses.length) ask();
   showStatus();
 }
 
