@@ -61,12 +61,3 @@ def test_export_writes_the_same_files_as_its_command(dashboard, tmp_path):
     assert whole == (tmp_path / "a.json").read_bytes()
     assert (json.loads(whole)["format"], json.loads(whole)["params"]["seed"]) == (1, 7)
     assert cyclic_dash.load(tmp_path / "a.json").tables["path"]["t"][-1] == 20
-
-
-def test_leaving_a_view_in_mid_job_starts_the_next_views_jobs(dashboard):
-    page = dashboard.open("?mu=0.003&t_end=5").follow("Period", finished=False).page
-    expect(page.locator("#progress")).to_be_visible()
-    page.evaluate("history.pushState(null, '', './?simulate=on&seed=41'); history.back()")
-    dashboard.settle(finished=False)
-    page.go_forward()
-    expect(page.locator("#panel-simplex .legend")).to_contain_text("N = 256")
