@@ -216,7 +216,9 @@ def attractor_of(
                 if depth > -SHALLOWEST:
                     return returns.fate(depth)
             except _NoReturn:
-                continue
+                restless = all(each.repels for each in equilibria)
+                if restless and _sinks_away(model, p, logs):
+                    return Attractor("heteroclinic cycle")
     return _by_waiting(model, p, logs, equilibria)
 
 
@@ -234,12 +236,15 @@ def _attractor_of_competitors(
     if centre and turning:
         with contextlib.suppress(_NoReturn):
             return _OpenReturnMap(model, p, centre, sinks).fate_of(logs)
-        if not sinks and centre.repels:
-            # Nothing attracts, and a turn outlasts all patience while a species sinks away.
-            late = follow(model, p, logs, np.array([1e4]), tolerance=1e-8)
-            if late.complete and late.logs.min() < -DEEPEST:
-                return Attractor("heteroclinic cycle")
+        if not sinks and centre.repels and _sinks_away(model, p, logs):
+            return Attractor("heteroclinic cycle")
     return _by_waiting(model, p, logs, equilibria)
+
+
+def _sinks_away(model: Model, p: Constants, logs: Array) -> bool:
+    """Where nothing attracts, this tells a turn that outlasts all patience from a slow drift."""
+    late = follow(model, p, logs, np.array([1e4]), tolerance=1e-8)
+    return late.complete and bool(late.logs.min() < -DEEPEST)
 
 
 def _sink_at(x: Array, sinks: list[Equilibrium]) -> Equilibrium | None:

@@ -11,7 +11,9 @@ from scipy.integrate import solve_ivp
 
 import cyclic_dash
 from cyclic_dash.models.may_leonard import MAY_LEONARD
+from cyclic_dash.models.replicator import SCHEMES
 from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.solvers.attractors import central_attractor
 from cyclic_dash.solvers.bifurcation_curves import hopf_curves
 from cyclic_dash.solvers.branches import find_branches
 from cyclic_dash.solvers.taylor import normal_form
@@ -295,6 +297,12 @@ def test_the_normal_form_converges_on_the_true_cycle_and_says_when_it_is_far_off
     assert np.log2(errors(1e-4) / errors(5e-5)) == pytest.approx([1, 2], abs=0.05)
     assert not run("normal-form").notes
     assert "too far" in run("normal-form", epsilon=20, mu=0).notes[0]
+
+
+@pytest.mark.parametrize("epsilon", [21, 100])
+def test_a_turn_that_outlasts_all_patience_is_heteroclinic(epsilon):
+    assert run("simplex", epsilon=epsilon, mu=0).summary["attractor"] == "heteroclinic cycle"
+    assert central_attractor(SCHEMES["minimal"], (epsilon - 1.0, 0.0)).kind == "heteroclinic cycle"
 
 
 @pytest.mark.parametrize(
