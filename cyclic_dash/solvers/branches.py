@@ -110,9 +110,8 @@ def _describe(space: Subspace, curve: Curve) -> tuple[Branch, list[Array]]:
     ]
     bifurcations = [found[place][1] for place in sorted(found)]
     crossings = [node.point for node, each in found.values() if each.kind == "branch point"]
-    return Branch(
-        family.values(points)[0], states, stability, bifurcations, curve.endings
-    ), crossings
+    (values,) = family.values(points)
+    return Branch(values, states, stability, bifurcations, curve.endings), crossings
 
 
 def _spectrum(family: Family, u: Array, ignored: int = 0) -> Array:

@@ -51,4 +51,7 @@ def test_the_replicators_cycle_lies_on_its_normal_form(dashboard):
     widths = [np.ptp(portrait[name]["x"]) for name in ("cycle", "normal form")]
     assert widths[0] == pytest.approx(widths[1], rel=0.05)
     assert {"cycle", "normal form"} <= dashboard.traces("branches").keys()
+    ring = dashboard.page.locator("#panel-plane .ring")
+    before = ring.evaluate("(node) => node.offsetTop")
     assert "Region a" in dashboard.click_at("plane", 1.2, 0.08).finding
+    assert ring.evaluate("(node) => node.offsetTop") < before - 100

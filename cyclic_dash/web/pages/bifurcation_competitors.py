@@ -85,7 +85,7 @@ def draw_orbit(answer: Answer, values: Values) -> Scene:
         figures.axis("density", rangemode="tozero"),
     )
     panels = {"portrait": portrait(answer, values.portrait), "series": series}
-    return Scene(panels | you_are_here(values, "branches", "cycles"), finding(answer))
+    return Scene(panels, finding(answer), extras=you_are_here(values, "branches", "cycles"))
 
 
 def follow_click(values: Values, click: Click) -> Edits:
@@ -143,4 +143,5 @@ VIEW = View(
     ),
     on_click=follow_click,
     actions=ACTIONS,
+    script="here",
 )

@@ -85,7 +85,7 @@ def draw_orbit(answer: Answer, values: Values) -> Scene:
         "series": series,
         "points": _list(rests),
     }
-    return Scene(panels | you_are_here(values, "branches"), finding(answer))
+    return Scene(panels, finding(answer), extras=you_are_here(values, "branches"))
 
 
 def _representatives(rests: Table) -> Array:
@@ -149,4 +149,5 @@ VIEW = View(
     ),
     on_click=follow_click,
     actions=ACTIONS,
+    script="here",
 )

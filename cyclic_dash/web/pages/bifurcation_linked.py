@@ -4,14 +4,12 @@ import math
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
-import numpy as np
-
 from cyclic_dash.studies.branch import High, Low, usual_window
 from cyclic_dash.studies.families import FREE, Window
 from cyclic_dash.studies.params import Params
 from cyclic_dash.studies.regions import PLANES, Across, Plane, RegionsParams, Up
 from cyclic_dash.web import figures
-from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
+from cyclic_dash.web.figures import Trace
 from cyclic_dash.web.page import Click, Content, Edits
 
 
@@ -78,21 +76,16 @@ def _beyond(free: str, *ends: float | None) -> bool:
 ACTIONS = {"Usual windows": lambda values: dict.fromkeys(("low", "high", "across", "up"))}
 
 
-def you_are_here(values: Linked, *against_vary: str) -> dict[str, Content]:
-    """A ring in the plane, on the line that the branches follow, and a rule in the other panels."""
-    axes = values.shown_plane().axes
-    place = np.array([[values.value(free)] for free in axes])
-    traces = [
-        figures.points(*place, colour=INK, symbol="circle-open-dot", size=15, cliponaxis=False)
-    ]
+def you_are_here(values: Linked, *against_vary: str) -> dict[str, Any]:
+    """For assets/widgets/here.mjs: a ring, the branches' line through it, and rules."""
+    axes = dict(zip(values.shown_plane().axes, "xy", strict=True))
+    place = {axis: [values.value(free)] * 2 for free, axis in axes.items()}
+    marks: list[dict[str, Any]] = [{"panel": "plane", "kind": "ring", **place}]
     if values.vary in axes:
-        section = np.repeat(place, 2, axis=1)
-        section[axes.index(values.vary)] = values.branch_window()
-        traces.insert(0, figures.line(*section, colour=MUTED, width=1.5, dash="dot"))
-    rule = figures.figure(
-        [], shapes=[figures.upright(values.value(values.vary), colour=SERIES[4], dash="solid")]
-    )
-    return {"plane": figures.figure(traces), **dict.fromkeys(against_vary, rule)}
+        line = {**place, axes[values.vary]: values.branch_window()}
+        marks.append({"panel": "plane", "kind": "section", **line})
+    rule = {"kind": "rule", "x": [values.value(values.vary)] * 2}
+    return {"marks": marks + [{"panel": panel, **rule} for panel in against_vary]}
 
 
 def over_time(traces: Iterable[Trace], duration: float, yaxis: Content, **layout: Any) -> Content:

@@ -91,7 +91,7 @@ def draw_orbit(answer: Answer, values: Values) -> Scene:
         figures.axis("share", rangemode="tozero"),
     )
     panels = {"portrait": ternary.ternary(traces), "series": series}
-    return Scene(panels | you_are_here(values, "branches", "cycles"))
+    return Scene(panels, extras=you_are_here(values, "branches", "cycles"))
 
 
 def draw_normal_form(answer: Answer, values: Values) -> Scene:
@@ -170,4 +170,5 @@ VIEW = View(
     ),
     on_click=follow_click,
     actions=ACTIONS,
+    script="here",
 )

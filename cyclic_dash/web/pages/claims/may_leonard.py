@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from cyclic_dash.studies import branch, may_leonard, regions
 from cyclic_dash.studies.branch_theory import outer_series
-from cyclic_dash.studies.study import Answer
+from cyclic_dash.studies.study import Answer, Study
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.pages.claims import Claim
 
@@ -83,35 +84,23 @@ def _series_error(answer: Answer) -> Verdict:
     return f"within {wording.number(error, 2)}", error < 0.01
 
 
+def _claim(
+    study: Study[Any],
+    where: str,
+    subject: str,
+    printed: str,
+    query: str,
+    read: Callable[[Answer], Verdict],
+    why: str = "",
+) -> Claim:
+    return Claim("jaramillo", where, subject, printed, study, query, read, f"{PAGE}&{query}", why)
+
+
+_branches, _orbit = partial(_claim, branch.STUDY), partial(_claim, may_leonard.STUDY)
+
+
 def _plane(where: str, subject: str, printed: str, query: str, names: str) -> Claim:
-    read = partial(_regions, names)
-    return Claim(
-        "jaramillo", where, subject, printed, regions.STUDY, query, read, f"{PAGE}&{query}"
-    )
-
-
-def _branches(
-    where: str,
-    subject: str,
-    printed: str,
-    query: str,
-    read: Callable[[Answer], Verdict],
-    why: str = "",
-) -> Claim:
-    link = f"{PAGE}&{query}"
-    return Claim("jaramillo", where, subject, printed, branch.STUDY, query, read, link, why)
-
-
-def _orbit(
-    where: str,
-    subject: str,
-    printed: str,
-    query: str,
-    read: Callable[[Answer], Verdict],
-    why: str = "",
-) -> Claim:
-    link = f"{PAGE}&{query}"
-    return Claim("jaramillo", where, subject, printed, may_leonard.STUDY, query, read, link, why)
+    return _claim(regions.STUDY, where, subject, printed, query, partial(_regions, names))
 
 
 def _equal(panel: str, mu: str, printed: str, radii: list[float], why: str = "") -> Claim:
