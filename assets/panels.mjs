@@ -48,9 +48,11 @@ export async function draw(panel, parts, { revision, onClick }) {
 }
 
 async function drawFigure(plot, figures, revision, onClick) {
-  const data = figures.flatMap(({ data, stale }) =>
+  const traces = figures.flatMap(({ data, stale }) =>
     data.map((trace) => (stale && !trace.fill ? { ...trace, opacity: STALE_OPACITY } : trace)),
   );
+  // Several feeds may draw the same frame. Of traces that share a uid, the last is kept.
+  const data = traces.filter(({ uid }, k) => !uid || k === traces.findLastIndex((each) => each.uid === uid));
   const layout = Object.assign({}, ...figures.map((figure) => figure.layout).reverse());
   for (const key of ["shapes", "annotations"]) {
     layout[key] = figures.flatMap((figure) => figure.layout[key] ?? []);

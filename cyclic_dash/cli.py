@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cyclic_dash.settings import SettingError
+from cyclic_dash.solvers.threads import one_blas_thread
 from cyclic_dash.studies.params import Params, Refusal
 from cyclic_dash.studies.registry import all_studies, find_study
 from cyclic_dash.studies.results import headline, result_of, writer_for
@@ -94,7 +95,8 @@ def _run(name: str, words: list[str], outputs: list[Path]) -> int:
         writer_for(path)
         if not path.parent.is_dir():
             raise Refusal("output", f"there is no folder {path.parent}.")
-    answer = _run_with_progress(study, params)
+    with one_blas_thread():
+        answer = _run_with_progress(study, params)
     result = result_of(name, params, answer)
     print(json.dumps(headline(result)))
     for path in outputs:

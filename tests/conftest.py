@@ -5,11 +5,13 @@ import sys
 import pytest
 from hypothesis import settings
 
+from cyclic_dash.solvers.threads import one_blas_thread
 from tests.support.browser import PROJECTOR, Dashboard, chromium, find_chromium
 from tests.support.server import Server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+one_blas_thread()
 
 
 def require(found, what):

@@ -9,6 +9,7 @@ from cyclic_dash.jobs.disk_store import DiskStore
 from cyclic_dash.jobs.job import CLAIM_SECONDS, LEASE_SECONDS, Job, Snapshot, latest, publish
 from cyclic_dash.jobs.scheduler import Scheduler
 from cyclic_dash.jobs.store import INCIDENT, Store, StoreError
+from cyclic_dash.solvers.threads import one_blas_thread
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,7 @@ def run_worker() -> None:
     from cyclic_dash.jobs.celery_queue import work
 
     settings.start_logging("INFO")
+    one_blas_thread()
     work(url)
 
 

@@ -10,13 +10,13 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from numba.cpython.unsafe.tuple import tuple_setitem
 from numpy.typing import ArrayLike
 
 from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.solvers.compile import kernel
+from cyclic_dash.solvers.estimates import mean_and_error
 from cyclic_dash.solvers.gillespie import exact
-from cyclic_dash.solvers.lanes import LANES, STEPS_PER_CALL, Region, new_batches
+from cyclic_dash.solvers.lanes import LANES, STEPS_PER_CALL, Region, column, new_batches
 
 BLOCK = 16
 # More batches let more cores help, and each one idles while its last runs end.
@@ -86,7 +86,8 @@ class Exits:
         times = self.times[~np.isnan(self.times)]
         if len(times) < 2:
             return None
-        return float(times.mean()), float(times.std(ddof=1) / math.sqrt(len(times)))
+        mean, error = mean_and_error(times)
+        return float(mean), float(error)
 
 
 @cache
@@ -115,9 +116,7 @@ def _driver(model: Model, region: Region) -> Callable[..., int]:
             for lane in range(LANES):
                 run = runs[lane]
                 if run >= 0:
-                    counts = zeros
-                    for s in range(species):
-                        counts = tuple_setitem(counts, s, batch.counts[s, lane])
+                    counts = column(batch.counts, lane, zeros)
                     times[run], labels[run] = batch.clock[lane], region(counts, landmarks)
                     if labels[run]:
                         runs[lane] = -1

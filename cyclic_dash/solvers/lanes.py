@@ -7,6 +7,7 @@ uses up no random numbers while it is halted, so its path never depends on how i
 A *driver* alternates between the stepper and a scalar pass that records and releases halted lanes.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -55,6 +56,11 @@ class Process:
     method: Callable[[Model, Region], Stepper]
     # The time step, for a method that has one.
     dt: float = 0.0
+
+
+def whole_batches(replicas: float) -> int:
+    """The fewest lanes, in whole batches, that hold this many replicas."""
+    return LANES * math.ceil(replicas / LANES)
 
 
 def new_batches(model: Model, start: ArrayLike, streams: Array) -> Array:

@@ -15,7 +15,6 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
-from threadpoolctl import threadpool_limits
 
 from cyclic_dash.models.model import Array, Constants, Model
 
@@ -125,9 +124,7 @@ def solve_m_matrix(matrix: Any, vector: Array, *, passes: int = 1) -> Array:
 @contextlib.contextmanager
 def factorised(matrix: Any) -> Iterator[Callable[[Array], Array]]:
     """A function that applies the inverse of a diagonally dominant matrix."""
-    turn = _one_large_factorisation if matrix.shape[0] > LARGE else contextlib.nullcontext()
-    # On SuperLU's small blocks, BLAS's threads only spin against each other.
-    with turn, threadpool_limits(1):
+    with _one_large_factorisation if matrix.shape[0] > LARGE else contextlib.nullcontext():
         yield splu(
             sparse.csc_array(matrix),
             permc_spec="MMD_AT_PLUS_A",

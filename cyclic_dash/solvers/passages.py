@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from cyclic_dash.models.model import Array, Constants, Values
 from cyclic_dash.solvers.compile import inline, kernel, select
+from cyclic_dash.solvers.estimates import mean_and_error
 from cyclic_dash.solvers.lanes import LANES, STEPS_PER_CALL, Process, Stepper, new_batches
 
 
@@ -100,7 +101,8 @@ class Passages:
         if times.shape[1] < 2:
             return None
         periods = 3 * (times[:, -1] - times[:, 0]) / (times.shape[1] - 1)
-        return float(periods.mean()), float(periods.std(ddof=1) / math.sqrt(len(periods)))
+        mean, error = mean_and_error(periods)
+        return float(mean), float(error)
 
 
 @cache

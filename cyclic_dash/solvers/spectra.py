@@ -10,11 +10,7 @@ import numpy as np
 from scipy import fft
 
 from cyclic_dash.models.model import Array
-
-
-def mean_and_error(by_replica: Array) -> tuple[Array, Array]:
-    """Along the first axis."""
-    return by_replica.mean(axis=0), by_replica.std(axis=0, ddof=1) / math.sqrt(len(by_replica))
+from cyclic_dash.solvers.estimates import mean_and_error
 
 
 class Fluctuations:

@@ -5,8 +5,12 @@ numba's own `parallel=True` aborts when two threads enter it and does not surviv
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from functools import cache
-from typing import TypeVar
+from importlib import import_module
+from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
 
 from cyclic_dash import settings
 
@@ -16,6 +20,17 @@ Outcome = TypeVar("Outcome")
 @cache
 def _pool() -> ThreadPoolExecutor:
     return ThreadPoolExecutor(settings.threads(), thread_name_prefix="kernel")
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Takes effect at once, and for good unless it is used in a `with`.
+
+    Kernels and requests are the parallelism. On matrices as small as these, BLAS's own threads
+    only spin against them.
+    """
+    # SciPy has a BLAS of its own, which must be loaded to be limited.
+    import_module("scipy.linalg")
+    return threadpool_limits(1)
 
 
 def in_parallel(tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome]:

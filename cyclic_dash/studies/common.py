@@ -1,10 +1,15 @@
 """Parameters and tables that several studies share, so that they read the same on every page."""
 
-from typing import Annotated
+import math
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.studies.fields import Choice, Number, Shares
+from cyclic_dash.studies.study import Table
 
 Epsilon = Annotated[
     float,
@@ -33,6 +38,9 @@ MUTATION_RATE = Number(
     help="Each individual turns into each other species at this rate.",
 )
 POPULATION = Number("Population", 4, 1e12, whole=True, symbol="N", slider=(16, 2**20), log=True)
+DURATION = Number("Duration", 1e-3, 1e4, symbol="t", slider=(10, 1000), log=True)
+Duration = Annotated[float, DURATION]
+Runs = Annotated[int, Number("Runs", 16, 1e9, whole=True, slider=(50, 10_000), log=True)]
 MutationRate = Annotated[float, MUTATION_RATE]
 Population = Annotated[int, POPULATION]
 Scheme = Annotated[
@@ -49,3 +57,12 @@ Start = Annotated[tuple[float, ...], Shares("Start", help="Shares of rock, paper
 def by_species(values: Array, prefix: str = "") -> dict[str, Array]:
     """The rows of a (3, n) array as a table's columns."""
     return {prefix + name: row for name, row in zip(SPECIES, values, strict=True)}
+
+
+def from_rows(rows: Sequence[Mapping[str, Any]]) -> Table:
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def known(value: float) -> float | None:
+    """A table's entry as a summary's, where a missing value is None."""
+    return None if math.isnan(value) else float(value)

@@ -10,7 +10,7 @@ import numpy as np
 from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.circle_walk import CircleWalk, longest_time_step
 from cyclic_dash.solvers.gillespie import exact
-from cyclic_dash.solvers.lanes import LANES, Process, rounds
+from cyclic_dash.solvers.lanes import LANES, Process, rounds, whole_batches
 from cyclic_dash.solvers.langevin import langevin
 from cyclic_dash.solvers.random import streams
 from cyclic_dash.solvers.sampling import Samples
@@ -101,7 +101,7 @@ def plan_of(system: System, method: str, wanted: Simulated, *, share: float = 1)
     plan = Plan(system, method, 1, duration, wanted.seed)
     affordable = share * min(USUAL_STEPS / plan.expected_steps, MOST_REPLICAS)
     replicas = wanted.replicas or max(affordable, FEWEST_REPLICAS * share)
-    return replace(plan, replicas=LANES * math.ceil(replicas / LANES))
+    return replace(plan, replicas=whole_batches(replicas))
 
 
 def langevin_applies(system: System) -> bool:

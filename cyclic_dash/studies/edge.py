@@ -14,8 +14,14 @@ from cyclic_dash.solvers.exits import Exits
 from cyclic_dash.solvers.lanes import LANES, rounds
 from cyclic_dash.solvers.path import ExactPath
 from cyclic_dash.solvers.random import streams
-from cyclic_dash.studies.common import POPULATION, Beta, Scheme
-from cyclic_dash.studies.fields import Choice, Number
+from cyclic_dash.studies.common import (
+    POPULATION,
+    Beta,
+    Runs,
+    Scheme,
+    known,
+)
+from cyclic_dash.studies.fields import Choice
 from cyclic_dash.studies.limits import EVENTS, SAMPLES, Limit
 from cyclic_dash.studies.params import Params, Seed
 from cyclic_dash.studies.study import Answer, Status, Study, Table
@@ -30,7 +36,7 @@ class Invasions(Params):
 
     beta: Beta = 0.5
     N: Annotated[int, replace(POPULATION, slider=(8, 2**20))] = 2**17
-    runs: Annotated[int, Number("Runs", 16, 1e9, whole=True, slider=(50, 10_000), log=True)] = 500
+    runs: Runs = 500
     seed: Seed = 1
 
 
@@ -62,10 +68,7 @@ def run(params: EdgeParams) -> Iterator[Answer]:
     tables: dict[str, Table] = {}
 
     def answer(progress: float) -> Answer:
-        summary = {
-            name: None if math.isnan(value) else value
-            for name, value in zip(MEASURES, found[-1].tolist(), strict=True)
-        }
+        summary = dict(zip(MEASURES, map(known, found[-1]), strict=True))
         points = {"N": np.array(sizes), **dict(zip(MEASURES, found.T.copy(), strict=True))}
         status: Status = "done" if progress == 1 else "running"
         return Answer(summary, {"points": points, **tables}, status, progress=progress)

@@ -15,6 +15,7 @@ from cyclic_dash.solvers.compile import inline
 from cyclic_dash.solvers.exits import Exits
 from cyclic_dash.solvers.master import build_chain
 from cyclic_dash.solvers.random import streams
+from cyclic_dash.studies.common import Runs
 from cyclic_dash.studies.cycle_timing import mean_field
 from cyclic_dash.studies.fields import Choice, Number
 from cyclic_dash.studies.limits import EVENTS, SAMPLES, STATES
@@ -61,7 +62,7 @@ class Escaping(Moran):
 
     radius: Annotated[float, RADIUS] = 0.1
     method: Annotated[str, Choice("Method", METHODS)] = "ssa"
-    runs: Annotated[int, Number("Runs", 16, 1e9, whole=True, slider=(50, 10_000), log=True)] = 400
+    runs: Runs = 400
     budget: Annotated[
         float,
         Number("Budget", 1e4, 1e15, help="The most events that are simulated for one point."),

@@ -9,11 +9,13 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.solvers.estimates import mean_and_error
 from cyclic_dash.solvers.fixation import NEVER, Trials
 from cyclic_dash.solvers.lanes import rounds
+from cyclic_dash.studies.common import from_rows, known
 from cyclic_dash.studies.fields import Number
 from cyclic_dash.studies.lattice_setup import ATTEMPTS, EPOCHS, Rules, Setup, Size
-from cyclic_dash.studies.study import Answer, Study, Table
+from cyclic_dash.studies.study import Answer, Study
 
 # The normal quantile of a 95% interval.
 Z = 1.959964
@@ -105,17 +107,8 @@ def outcome(params: FixationParams, fates: Array) -> dict[str, float]:
     row["unfinished"] = by_end["undecided"][1]
     # Leaving out the trials that never ended would bias the mean low.
     timed = trials > 1 and not row["unfinished"]
-    row["time"] = fates["fixed"].mean() if timed else math.nan
-    row["time stderr"] = fates["fixed"].std(ddof=1) / math.sqrt(trials) if timed else math.nan
+    row["time"], row["time stderr"] = mean_and_error(fates["fixed"]) if timed else [math.nan] * 2
     return row
-
-
-def as_table(rows: list[dict[str, float]]) -> Table:
-    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
-
-
-def known(value: float) -> float | None:
-    return None if math.isnan(value) else float(value)
 
 
 def unfinished_notes(points: list[FixationParams], rows: list[dict[str, float]]) -> tuple[str, ...]:
@@ -149,7 +142,7 @@ def _answer(params: FixationParams, fates: Array, progress: float) -> Answer:
     epochs = np.unique(np.linspace(0, params.deadline(), 201).round())
     trials = len(fates) or math.nan
     course = {name: count / trials for name, count in _counts_by(epochs, fates).items()}
-    tables = {"outcome": as_table([row]), "course": {"epoch": epochs, **course}}
+    tables = {"outcome": from_rows([row]), "course": {"epoch": epochs, **course}}
     if len(fates) < params.trials:
         return Answer(summary, tables, "running", progress=progress)
     return Answer(summary, tables, notes=unfinished_notes([params], [row]))

@@ -9,8 +9,9 @@ from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.solvers.fixation import FATE
 from cyclic_dash.solvers.lanes import rounds
 from cyclic_dash.studies import fixation
+from cyclic_dash.studies.common import from_rows, known
 from cyclic_dash.studies.fields import Numbers
-from cyclic_dash.studies.fixation import Experiment, FixationParams, known
+from cyclic_dash.studies.fixation import Experiment, FixationParams
 from cyclic_dash.studies.lattice_setup import MOBILITY, SIZE
 from cyclic_dash.studies.limits import SAMPLES
 from cyclic_dash.studies.params import Refusal
@@ -67,7 +68,7 @@ def _answer(points: list[FixationParams], rows: list[dict[str, float]], progress
             for name in ("mobility", "undecided", "lost", "time")
         },
     }
-    tables = {"outcomes": fixation.as_table(rows)}
+    tables = {"outcomes": from_rows(rows)}
     if any(row["trials"] < points[0].trials for row in rows):
         return Answer(summary, tables, "running", progress=progress)
     return Answer(summary, tables, notes=fixation.unfinished_notes(points, rows))

@@ -11,7 +11,7 @@ from cyclic_dash.models.model import Constants
 from cyclic_dash.models.replicator import MORAN
 from cyclic_dash.models.simplex import CENTRE, triangular_grid
 from cyclic_dash.solvers.equilibria import linearise
-from cyclic_dash.solvers.lanes import LANES
+from cyclic_dash.solvers.lanes import whole_batches
 from cyclic_dash.studies.common import POPULATION, Epsilon, MutationRate
 from cyclic_dash.studies.fields import Number
 from cyclic_dash.studies.params import Params, Seed
@@ -56,7 +56,3 @@ def _eigenvalue(p: Constants) -> complex:
     centre = linearise(MORAN, p, CENTRE)
     leading = complex(centre.eigenvalues[0])
     return complex(0 if centre.stability == "neutral" else leading.real, abs(leading.imag))
-
-
-def whole_batches(replicas: int) -> int:
-    return -(-replicas // LANES) * LANES

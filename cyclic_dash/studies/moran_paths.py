@@ -1,32 +1,28 @@
 """One path of the Moran process, the mean of many, and the ODE (Mobilia 2010, figs. 5 to 7)."""
 
 from collections.abc import Iterator
-from typing import Annotated
 
 import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.replicator import IMITATION, MORAN, cyclic_payoff, imitation_constants
 from cyclic_dash.models.simplex import whole_counts
+from cyclic_dash.solvers.estimates import mean_and_error
 from cyclic_dash.solvers.gillespie import exact
-from cyclic_dash.solvers.lanes import Process, rounds
+from cyclic_dash.solvers.lanes import Process, rounds, whole_batches
 from cyclic_dash.solvers.ode import follow, to_logs
 from cyclic_dash.solvers.random import streams
 from cyclic_dash.solvers.sampling import Samples
-from cyclic_dash.solvers.spectra import mean_and_error
-from cyclic_dash.studies.common import Start, by_species
-from cyclic_dash.studies.fields import Number
+from cyclic_dash.studies.common import Duration, Start, by_species
 from cyclic_dash.studies.limits import EVENTS, SAMPLES
-from cyclic_dash.studies.moran import CLAMPED, Moran, Replicas, whole_batches
+from cyclic_dash.studies.moran import CLAMPED, Moran, Replicas
 from cyclic_dash.studies.study import Answer, Study
 
 
 class PathsParams(Moran):
     replicas: Replicas = 200
     start: Start = (0.45, 0.22, 0.33)
-    t_end: Annotated[
-        float, Number("Duration", 1e-3, 1e4, symbol="t", slider=(10, 1000), log=True)
-    ] = 120
+    t_end: Duration = 120
 
     def check(self) -> None:
         numbers = 3 * whole_batches(self.replicas) * len(self.sample_times())

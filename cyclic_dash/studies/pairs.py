@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from cyclic_dash.models.pairs import BONDS, ORDERINGS, PAIRS, independent_bonds,
 from cyclic_dash.solvers.equilibria import Equilibrium, find_equilibria
 from cyclic_dash.solvers.ode import SMALLEST_SHARE, TOLERANCE
 from cyclic_dash.studies.approximations import pair_approximation
-from cyclic_dash.studies.common import by_species
+from cyclic_dash.studies.common import DURATION, by_species
 from cyclic_dash.studies.fields import Number, Numbers, Shares
 from cyclic_dash.studies.lattice_setup import Rates
 from cyclic_dash.studies.params import Params, Refusal
@@ -53,9 +53,7 @@ class PairsParams(Params):
         ),
     ] = (0.2, 0.1, 0.1, 0.1, 0.1, 0.1)
     rates: Rates = (1, 1, 1)
-    t_end: Annotated[
-        float, Number("Duration", 1e-3, 1e6, symbol="t", slider=(10, 1000), log=True)
-    ] = 250
+    t_end: Annotated[float, replace(DURATION, high=1e6)] = 250
 
     def check(self) -> None:
         longest = LONGEST / max(self.rates)

@@ -12,16 +12,17 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.models.replicator import MORAN
 from cyclic_dash.models.simplex import CENTRE, triangular_grid, whole_counts
 from cyclic_dash.solvers.backward import share_modes
+from cyclic_dash.solvers.estimates import mean_and_error
 from cyclic_dash.solvers.gillespie import exact
-from cyclic_dash.solvers.lanes import Process, rounds
+from cyclic_dash.solvers.lanes import Process, rounds, whole_batches
 from cyclic_dash.solvers.linear_noise import LinearNoise, linear_noise
 from cyclic_dash.solvers.master import Chain, build_chain, stationary
 from cyclic_dash.solvers.random import streams
 from cyclic_dash.solvers.sampling import Samples
-from cyclic_dash.solvers.spectra import Fluctuations, mean_and_error, peak_of
+from cyclic_dash.solvers.spectra import Fluctuations, peak_of
 from cyclic_dash.studies.fields import Choice, Number
 from cyclic_dash.studies.limits import EVENTS, SAMPLES, check_simplex_states
-from cyclic_dash.studies.moran import CLAMPED, Moran, Replicas, whole_batches
+from cyclic_dash.studies.moran import CLAMPED, Moran, Replicas
 from cyclic_dash.studies.study import Answer, Status, Study
 
 METHODS = {"ssa": "Exact simulation", "master": "Master equation", "lna": "Linear noise"}

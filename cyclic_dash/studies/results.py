@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from cyclic_dash.models.model import Array
+from cyclic_dash.solvers.threads import one_blas_thread
 from cyclic_dash.studies.params import Params, Refusal
 from cyclic_dash.studies.registry import find_study
 from cyclic_dash.studies.study import Answer
@@ -60,7 +61,8 @@ def run(study: str, /, **params: Any) -> Result:
     """
     declared = find_study(study)
     read = declared.params.read(params)
-    return result_of(study, read, declared.finish(read))
+    with one_blas_thread():
+        return result_of(study, read, declared.finish(read))
 
 
 def load(path: str | PathLike[str]) -> Result:

@@ -12,7 +12,13 @@ from cyclic_dash.models.simplex import triangular_grid
 from cyclic_dash.solvers.attractors import Attractor, attractor_of
 from cyclic_dash.solvers.equilibria import Equilibrium, find_equilibria
 from cyclic_dash.solvers.ode import Orbit, follow, to_logs
-from cyclic_dash.studies.common import Epsilon, MutationRate, Start, by_species
+from cyclic_dash.studies.common import (
+    Duration,
+    Epsilon,
+    MutationRate,
+    Start,
+    by_species,
+)
 from cyclic_dash.studies.fields import Number, Numbers, Rows, Shares
 from cyclic_dash.studies.params import Params
 from cyclic_dash.studies.study import Answer, Study, Table
@@ -39,9 +45,7 @@ class Game(Params):
     ] = None
     mu: MutationRate = 1 / 216
     start: Start = (0.3, 0.35, 0.35)
-    t_end: Annotated[
-        float, Number("Duration", 1e-3, 1e4, symbol="t", slider=(10, 1000), log=True)
-    ] = 120
+    t_end: Duration = 120
 
     def unused(self) -> Collection[str]:
         return ("epsilon",) if self.payoff else ()

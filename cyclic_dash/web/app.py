@@ -9,12 +9,12 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output
 from flask import Flask, Response, jsonify
-from threadpoolctl import threadpool_limits
 
 from cyclic_dash import settings
 from cyclic_dash.jobs.manager import QueueManager
 from cyclic_dash.jobs.queue import Queue, open_queue
 from cyclic_dash.jobs.store import StoreError
+from cyclic_dash.solvers.threads import one_blas_thread
 from cyclic_dash.version import __version__
 from cyclic_dash.web import responses
 from cyclic_dash.web.exports import export_routes
@@ -28,8 +28,7 @@ SECRET_SECONDS = 10 * 365 * 86400
 
 def create_app() -> Dash:
     """The queue is at `app.server.extensions["queue"]`. Close it when the process stops."""
-    # Requests and jobs are the parallelism. BLAS's own threads would only spin against them.
-    threadpool_limits(1)
+    one_blas_thread()
     # A request must not wait the default 5 ms for the interpreter each time that it reads a socket.
     sys.setswitchinterval(0.001)
     queue, prefix = open_queue(), url_prefix()

@@ -103,6 +103,11 @@ def points(
     return _trace(x, y, name, **{"mode": "markers", "marker": marker, **more})
 
 
+def ring(x: ArrayLike, y: ArrayLike) -> Trace:
+    """Marks the point of a sweep that the other panels show."""
+    return points(x, y, colour=INK, symbol="circle-open", size=22)
+
+
 def hover(texts: Sequence[str]) -> dict[str, Any]:
     """The options that give each of a trace's points its own text on hover."""
     return {"text": texts, "hovertemplate": "%{text}<extra></extra>"}

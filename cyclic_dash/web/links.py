@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+from cyclic_dash.studies.params import Params
 from cyclic_dash.web.page import Page, View
 
 
@@ -16,9 +17,19 @@ class Opened:
     complaints: list[str]
 
 
+def _query(text: Mapping[str, str]) -> str:
+    return urlencode(text, safe=",/;^")
+
+
+def query_of(values: Params, *names: str) -> str:
+    """Some of the values, to carry them to another view."""
+    text = values.as_text()
+    return _query({name: text[name] for name in names})
+
+
 def link_to(page: Page, view: View[Any], values: Mapping[str, str]) -> str:
     selected = {page.selector: view.name} if len(page.views) > 1 else {}
-    query = urlencode({**selected, **values}, safe=",/;^")
+    query = _query({**selected, **values})
     return f"./{page.name}" + (f"?{query}" if query else "")
 
 

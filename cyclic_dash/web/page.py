@@ -22,6 +22,9 @@ Content = dict[str, Any]
 # New values for some parameters, as text or Python objects.
 Edits = Mapping[str, Any]
 
+# The action of any view that has a seed.
+NEW_SEED = {"New seed": lambda values: {"seed": values.seed + 1}}
+
 
 @dataclass(frozen=True)
 class Scene:

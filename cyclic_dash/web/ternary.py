@@ -30,6 +30,7 @@ def ternary(traces: Iterable[Trace], *, caption: str = "", **layout: Any) -> Con
         text=[f'<span style="color:{c}">●</span> {name}' for name, c in SPECIES_COLOURS.items()],
         textposition=["bottom left", "top center", "bottom right"],
         cliponaxis=False,
+        uid="corners",
     )
     frame = {
         "xaxis": {"range": [-0.025, 1.025], **hidden},

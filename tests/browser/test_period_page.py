@@ -52,7 +52,7 @@ def test_each_theory_keeps_to_its_region_and_the_current_is_a_link_away(dashboar
 
     link = dashboard.page.get_by_role("link", name="stationary current")
     expect(link).to_have_attribute(
-        "href", "./current?model=rps&beta=0.5&mu=0.001&N=512&scheme=minimal"
+        "href", "./current?model=rps&N=512&beta=0.5&mu=0.001&scheme=minimal"
     )
     dashboard.type("N", "5000")
     assert "&N=256&" in link.get_attribute("href")

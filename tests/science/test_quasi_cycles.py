@@ -4,24 +4,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.linalg import expm
 from scipy.signal import lfilter
-from threadpoolctl import threadpool_limits
 
 import cyclic_dash
 from cyclic_dash.models.replicator import IMITATION, MORAN, cyclic_payoff, imitation_constants
 from cyclic_dash.models.simplex import triangular_grid
 from cyclic_dash.solvers.backward import share_modes
+from cyclic_dash.solvers.estimates import mean_and_error
 from cyclic_dash.solvers.master import build_chain, stationary
-from cyclic_dash.solvers.spectra import Fluctuations, mean_and_error, peak_of
+from cyclic_dash.solvers.spectra import Fluctuations, peak_of
 from cyclic_dash.studies.params import Refusal
 
 SMALL = {"N": 90, "mu": 0.03}
-
-
-@pytest.fixture(autouse=True, scope="module")
-def one_blas_thread():
-    """On busy cores, BLAS threads make each tiny matrix exponential wait for the others."""
-    with threadpool_limits(1):
-        yield
 
 
 def run(**params):

@@ -14,6 +14,7 @@ from cyclic_dash.studies.current_systems import Ring
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.figures import BAND, SERIES, Trace
+from cyclic_dash.web.links import query_of
 from cyclic_dash.web.page import Content, Feed, Scene
 from cyclic_dash.web.pages import current_picture as picture
 from cyclic_dash.web.pages.current_values import STYLES, Values
@@ -65,8 +66,6 @@ def draw_method(method: str, answer: Answer, values: Values) -> Scene:
         drawn = [figures.line(x, y, "linear 2σ", **STYLES[method])]
     if drawn:
         panels["picture"] = values.frame(drawn)
-        # The cloud's feed names the corners, and once is enough.
-        panels["picture"]["layout"]["annotations"] = []
     finding = _finding(method, answer, values) if method == values.quoted else ""
     return Scene(panels, finding, extras=extras)
 
@@ -84,7 +83,7 @@ def _rows(method: str, answer: Answer, values: Values) -> Iterator[tuple[Any, ..
     if method == "sde" and isinstance(system, Ring) and values.method != "ssa":
         offer = figures.link("at a smaller K", f"./current?model=ring&{AFFORDABLE_RING}")
         if values.accepts("ssa"):
-            query = values.query(*RingParams.fields(), *Simulated.fields())
+            query = query_of(values, *RingParams.fields(), *Simulated.fields())
             offer = figures.link("run it", f"./current?model=ring&method=ssa&{query}")
         yield METHODS["ssa"], offer, f"{wording.number(system.event_rate, 1)} events per unit time"
 

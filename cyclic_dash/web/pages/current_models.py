@@ -12,7 +12,8 @@ from cyclic_dash.theory.period_laws import hopf_mutation_rate
 from cyclic_dash.web import figures, ternary, wording
 from cyclic_dash.web.figures import Trace
 from cyclic_dash.web.layout import button
-from cyclic_dash.web.page import Content, Panel, Preset, View
+from cyclic_dash.web.links import query_of
+from cyclic_dash.web.page import NEW_SEED, Content, Panel, Preset, View
 from cyclic_dash.web.pages.current_methods import AFFORDABLE_RING, feeds_of
 from cyclic_dash.web.pages.current_picture import square
 from cyclic_dash.web.pages.current_values import Values
@@ -52,7 +53,7 @@ class RingValues(Values, params.RingParams):
         )
 
     def links(self) -> list[dict[str, str]]:
-        query = self.query("q", "p1", "p2")
+        query = query_of(self, "q", "p1", "p2")
         return [figures.link("See why it turns", f"./current?model=ring-reduced&{query}")]
 
 
@@ -111,7 +112,7 @@ class RpsValues(Values, params.RpsParams):
         return f"{start} at ω = {shown}: one turn in 2π/ω = {period}."
 
     def links(self) -> list[dict[str, str]]:
-        query = self.query("beta", "mu", "N", "scheme")
+        query = query_of(self, "beta", "mu", "N", "scheme")
         return [figures.link("Time this cycle on the period page", f"./period?{query}")]
 
 
@@ -138,7 +139,7 @@ def _view(
         rows=(9, len(values.reasons) + 1.6),
         prose=f"current_{values.model.replace('-', '_')}",
         presets=presets,
-        actions={"New seed": lambda values: {"seed": values.seed + 1}},
+        actions=NEW_SEED,
         script="cloud",
         toolbar=(button("Pause", play=""),),
     )

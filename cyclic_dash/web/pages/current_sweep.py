@@ -10,7 +10,7 @@ from cyclic_dash.studies.current_params import METHODS, SIMULATIONS
 from cyclic_dash.studies.fields import Switch
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, wording
-from cyclic_dash.web.page import Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.page import NEW_SEED, Content, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.current_values import STYLES
 
 POINTS_ON_A_CURVE = 33
@@ -87,5 +87,5 @@ VIEW = View(
             "model=ring-sweep&K=1500&p_max=5&points=3&t_end=2&exact=on",
         ),
     ),
-    actions={"New seed": lambda values: {"seed": values.seed + 1}},
+    actions=NEW_SEED,
 )

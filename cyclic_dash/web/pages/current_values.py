@@ -4,7 +4,6 @@ from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Annotated, Any, ClassVar
-from urllib.parse import urlencode
 
 from cyclic_dash.studies.current import CurrentParams
 from cyclic_dash.studies.current_params import Simulated
@@ -50,10 +49,6 @@ class Values(Simulated):
     def links(self) -> list[dict[str, str]]:
         """To other views of the same values."""
         return []
-
-    def query(self, *names: str) -> str:
-        """Some of these values, as in a link."""
-        return urlencode({name: text for name, text in self.as_text().items() if name in names})
 
     def given(self, method: str) -> Edits:
         return {"model": self.model, "method": method}

@@ -15,7 +15,7 @@ from cyclic_dash.studies.lattice_setup import SIZE, Size
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.figures import INK, MUTED, SERIES, SPECIES_COLOURS, SYMBOLS, Trace
-from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
 
 COLOURS = {**SPECIES_COLOURS, "undecided": SERIES[4]}
 
@@ -193,5 +193,5 @@ VIEW = View(
         Preset("The weakest wins", "Unequal rates", f"{SMALLER}&start=1/3,1/3,1/3&rates=0.3,0.6,1"),
     ),
     on_click=choose_size,
-    actions={"New seed": lambda values: {"seed": values.seed + 1}},
+    actions=NEW_SEED,
 )

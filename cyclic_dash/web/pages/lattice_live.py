@@ -20,7 +20,7 @@ from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary, wording
 from cyclic_dash.web.figures import INK, MUTED, SERIES, SIMULATED, SPECIES_COLOURS
 from cyclic_dash.web.layout import button
-from cyclic_dash.web.page import Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.page import NEW_SEED, Content, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.scenes import encode
 
 # The feed runs whenever a value changes, so it is held to a few seconds.
@@ -176,7 +176,7 @@ VIEW = View(
         ),
         Preset("Survival of the weakest", "Invasion", f"{INVASION}&size=200&rates=0.3,0.6,1"),
     ),
-    actions={"New seed": lambda values: {"seed": values.seed + 1}},
+    actions=NEW_SEED,
     script="lattice",
     toolbar=(
         *(button(label, does=label.lower()) for label in ("Pause", "Step", "Reset", "Full screen")),

@@ -13,8 +13,8 @@ from cyclic_dash.studies.fixation_sweep import Mobilities, Sizes
 from cyclic_dash.studies.lattice_setup import MOBILITY, SIZE, Mobility, RuleName
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, wording
-from cyclic_dash.web.figures import INK, SERIES, SIMULATED, SPECIES_COLOURS, SYMBOLS
-from cyclic_dash.web.page import Click, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.figures import SERIES, SIMULATED, SPECIES_COLOURS, SYMBOLS
+from cyclic_dash.web.page import NEW_SEED, Click, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.lattice_fixation import estimates
 
 STATE_COLOURS = (*SPECIES_COLOURS.values(), "var(--empty)")
@@ -59,7 +59,7 @@ def draw_sweep(answer: Answer, values: Values) -> Scene:
 
 def draw_chosen(answer: Answer, values: Values) -> Scene:
     course, lost = answer.tables["course"], answer.summary["lost"]
-    ring = figures.points([values.mobility], [lost], colour=INK, symbol="circle-open", size=22)
+    ring = figures.ring([values.mobility], [lost])
     survival = figures.figure(
         [figures.line(course["epoch"], 1 - course["lost"], colour=SIMULATED)],
         xaxis=figures.axis("epoch", span=(0, values.deadline())),
@@ -148,5 +148,5 @@ VIEW = View(
         Preset("A sharper threshold", "Larger lattices", "size=60&sizes=30,60&trials=32"),
     ),
     on_click=choose_point,
-    actions={"New seed": lambda values: {"seed": values.seed + 1}},
+    actions=NEW_SEED,
 )

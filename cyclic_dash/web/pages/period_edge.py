@@ -11,7 +11,7 @@ from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory.period_laws import hitting_time_bound
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.figures import MUTED, SERIES, SYMBOLS
-from cyclic_dash.web.page import Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.page import NEW_SEED, Feed, Panel, Preset, Scene, View
 
 COLOURS = dict(zip(SCHEMES, (SERIES[0], SERIES[2]), strict=True))
 MARKERS = dict(zip(SCHEMES, SYMBOLS, strict=False))
@@ -87,11 +87,11 @@ VIEW = View(
         Panel("fixation", "The chance of taking over"),
     ),
     grid=("runs time", "runs fixation"),
-    prose="period-edge",
+    prose="period_edge",
     presets=(
         Preset("The paper's population", "Yang fig. 6", "view=edge"),
         Preset("Small enough to fail", "Yang eq. 30", "view=edge&N=12&runs=10000"),
         Preset("A zero-sum game", "Yang eq. 34", "view=edge&beta=0&N=2^12&runs=2000"),
     ),
-    actions={"New seed": lambda values: {"seed": values.seed + 1}},
+    actions=NEW_SEED,
 )

@@ -130,7 +130,7 @@ VIEW = View(
     ),
     grid=("simplex response", "simplex series"),
     columns=(1.35, 1),
-    prose="period-kicks",
+    prose="period_kicks",
     presets=(
         Preset("Delay and advance", "Yang fig. 8", "view=kicks"),
         Preset("Nearing a corner", "φ = 40°", "view=kicks&angle=40"),

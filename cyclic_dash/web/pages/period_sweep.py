@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated
-from urllib.parse import urlencode
 
 import numpy as np
 
@@ -17,7 +16,8 @@ from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory import period_laws
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import MUTED, SERIES, Trace
-from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.links import query_of
+from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.period_curves import measurements, region_two_lines, theory_line
 from cyclic_dash.web.pages.period_run import draw_run
 
@@ -141,19 +141,19 @@ def draw_chosen(answer: Answer, values: Values) -> Scene:
         return scene
     place = [values.across(values.N, values.mu)], [answer.summary["period"]]
     point = figures.points(*place, errors=[answer.summary["stderr"] or 0], size=9)
-    ring = figures.points(*place, colour=figures.INK, symbol="circle-open", size=22)
+    ring = figures.ring(*place)
     return replace(scene, panels={**scene.panels, "sweep": figures.figure([point, ring])})
 
 
 def _link_to_the_current(values: Values) -> dict[str, str]:
     """The same population, or a smaller one if the master equation can't take that."""
-    text, query = "Its stationary current", {"model": "rps", **values.as_text()}
+    text, size = "Its stationary current", values.N
     try:
-        check_simplex_states(values.N)
+        check_simplex_states(size)
     except Refusal:
-        text, query["N"] = f"The stationary current at N = {SMALL}", str(SMALL)
-    kept = {name: query[name] for name in ("model", "beta", "mu", "N", "scheme")}
-    return figures.link(text, f"./current?{urlencode(kept, safe='/^')}")
+        text, size = f"The stationary current at N = {SMALL}", SMALL
+    query = query_of(values, "beta", "mu", "scheme")
+    return figures.link(text, f"./current?model=rps&N={size}&{query}")
 
 
 def choose_point(values: Values, click: Click) -> Edits:
@@ -187,7 +187,7 @@ VIEW = View(
     ),
     grid=("sweep simplex times", "sweep series series"),
     columns=(2.2, 1, 1),
-    prose="period",
+    prose="period_sweep",
     presets=(
         Preset("The three regions", "Yang fig. 2", "axes=scaled"),
         Preset(
@@ -210,5 +210,5 @@ VIEW = View(
         ),
     ),
     on_click=choose_point,
-    actions={"New seed": lambda values: {"seed": values.seed + 1}},
+    actions=NEW_SEED,
 )

@@ -15,7 +15,7 @@ from cyclic_dash.studies.fields import Choice
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary, wording
 from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
-from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
 
 HEAD = ("Method", "Mean time")
 CURVES = {"time": ("linear theory", "solid"), "asymptote": ("asymptote", "dash")}
@@ -138,7 +138,7 @@ def draw_chosen(method: str, answer: Answer, values: Values) -> Scene:
     if time := answer.summary["time"]:
         size = np.array([values.N])
         place = size, values.height(size, values.radius, np.array([time]))
-        ring = figures.points(*place, colour=INK, symbol="circle-open", size=22)
+        ring = figures.ring(*place)
         panels["sweep"] = figures.figure([ring])
     return Scene(panels, _finding(answer))
 
@@ -238,7 +238,7 @@ VIEW = View(
     grid=("sweep simplex", "sweep methods"),
     columns=(1.7, 1),
     rows=(2.3, 1),
-    prose="quasi-cycles-escape",
+    prose="quasi_cycles_escape",
     presets=(
         Preset("An attracting centre", "Mobilia fig. 9, left", "view=escape&axes=paper"),
         Preset("A repelling centre", "Mobilia fig. 9, right", f"{REPELLING}&axes=paper&runs=1000"),
@@ -250,5 +250,5 @@ VIEW = View(
         ),
     ),
     on_click=choose_point,
-    actions={"New seed": lambda values: {"seed": values.seed + 1}},
+    actions=NEW_SEED,
 )

@@ -9,7 +9,7 @@ from cyclic_dash.studies import moran_paths, quasi_cycles
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, ternary, wording
 from cyclic_dash.web.figures import INK, SERIES, SIMULATED, SPECIES_COLOURS, Trace
-from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
 
 # Up to this N, the master equation is quick enough to be drawn under every simulation.
 SMALL = 600
@@ -150,7 +150,7 @@ VIEW = View(
     ),
     grid=("series series series simplex", "spectrum spectrum correlation correlation"),
     columns=(1.5, 1.5, 1, 2),
-    prose="quasi-cycles",
+    prose="quasi_cycles_spectrum",
     presets=(
         Preset("Quasi-cycles", "Mobilia figs. 5, 8", ""),
         Preset("A noisy limit cycle", "Mobilia figs. 6, 7", f"{FIG_6}&mu=0.008&records=2"),
@@ -159,5 +159,5 @@ VIEW = View(
         Preset("Too damped to cycle", "Mobilia eq. 15", "mu=0.4&t_end=30"),
     ),
     on_click=move_start,
-    actions={"New seed": lambda values: {"seed": values.seed + 1}},
+    actions=NEW_SEED,
 )

@@ -11,7 +11,7 @@ from cyclic_dash.studies.study import Answer
 from cyclic_dash.studies.variance_sweep import Variances
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.figures import MUTED, Trace
-from cyclic_dash.web.page import Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.page import NEW_SEED, Content, Edits, Feed, Panel, Preset, Scene, View
 
 # The variance of a population that is always in one corner or another: ⅓ − ⅑.
 LARGEST = 2 / 9
@@ -116,12 +116,12 @@ VIEW = View(
     feeds=[_feed(vary, theory) for theory in (True, False) for vary in ("N", "epsilon")],
     panels=(Panel("N", "Against N"), Panel("epsilon", "Through the Hopf point")),
     grid=("N epsilon",),
-    prose="quasi-cycles-variance",
+    prose="quasi_cycles_variance",
     presets=(
         Preset("Falling as 1/N", "Mobilia eq. 17", "view=variance"),
         Preset("Falling as 1/√N", "ε = 1.18", "view=variance&epsilon=1.18"),
         Preset("More individuals", "N = 2000", "view=variance&N=2000&records=1"),
         Preset("The exact answer", "Master equation", "view=variance&method=master"),
     ),
-    actions={"New seed": lambda values: {"seed": values.seed + 1}},
+    actions=NEW_SEED,
 )
