@@ -10,7 +10,7 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.arclength import Ending, Node, advance, correct
 from cyclic_dash.solvers.branches import Bifurcation
 from cyclic_dash.solvers.collocation import EVEN_MESH, Chart, Collocation, Profile
-from cyclic_dash.solvers.family import Family
+from cyclic_dash.solvers.family import Family, one_thread
 from cyclic_dash.solvers.floquet import log_multiplier
 from cyclic_dash.solvers.ode import Orbit
 from cyclic_dash.solvers.taylor import normal_form
@@ -89,7 +89,8 @@ class CycleBranch:
         for _ in range(3):
             system = _system(chart, place[0], mesh)
             guess = system.pack(*place)
-            node = correct(system, guess, np.append(np.zeros(len(guess) - 1), 1 - 2 * edge))
+            with one_thread():
+                node = correct(system, guess, np.append(np.zeros(len(guess) - 1), 1 - 2 * edge))
             if node is None:
                 return None
             place = system.unpack(node.point)
@@ -108,7 +109,8 @@ class CycleBranch:
             system = _system(self._chart, self._heading[0] if born else before, mesh)
             tangent = system.pack(*self._heading)
             node = Node(system.pack(*self._place), tangent / np.linalg.norm(tangent))
-            outcome = advance(system, node, step, parameters=1, shortest=SHORTEST_STEP)
+            with one_thread():
+                outcome = advance(system, node, step, parameters=1, shortest=SHORTEST_STEP)
             if isinstance(outcome, str):
                 self.ending = outcome
                 return

@@ -9,11 +9,13 @@ species are absent, or the line on which all are equal.
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from itertools import combinations, product
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from cyclic_dash.models.model import COMPLEX_STEP, Array, Constants, Model, Values
 from cyclic_dash.solvers.arclength import Barrier, Curve, Ending, System, project, trace
@@ -149,7 +151,8 @@ class Subspace:
 
     def solutions(self, system: System, starts: Array) -> Array:
         """What Newton's method reaches from the starts, less what lies in a smaller subspace."""
-        u = self.snap(project(system, self.snap(starts), parameters=len(self.family.windows)))
+        with one_thread():
+            u = self.snap(project(system, self.snap(starts), parameters=len(self.family.windows)))
         for other in self.family.subspaces[: self.family.subspaces.index(self)]:
             u = u[abs(other.snap(u) - u).max(axis=1) > 1e-9]
         return u
@@ -185,6 +188,14 @@ class Subspace:
                 if all(off(curve, found.points[::3]).mean() > 0.1 for curve in known):
                     known.append(found)
                     yield found
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """On matrices this small, BLAS's threads cost many times what they save."""
+    return _libraries().limit(limits=1)
+
+
+_libraries = cache(ThreadpoolController)
 
 
 def zero_eigenvalue(jacobians: Array) -> Array:
