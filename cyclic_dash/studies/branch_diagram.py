@@ -1,7 +1,7 @@
 """A bifurcation diagram as it grows, and its form as an answer."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +12,7 @@ from cyclic_dash.solvers.branches import Bifurcation, Branch, Kind
 from cyclic_dash.solvers.cycles import Cycle, CycleBranch
 from cyclic_dash.solvers.family import Family
 from cyclic_dash.solvers.taylor import normal_form
-from cyclic_dash.studies.common import by_species
+from cyclic_dash.studies.common import by_species, from_rows
 from cyclic_dash.studies.families import FREE
 from cyclic_dash.studies.normal_form import distances, mean_radius
 from cyclic_dash.studies.study import Answer, Status, Table
@@ -36,10 +36,6 @@ FAILURES: dict[str, Status] = {
 SMALLEST_MULTIPLIER = 1e-30
 
 Row = dict[str, Any]
-
-
-def from_rows(rows: Sequence[Row]) -> Table:
-    return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 
 
 @dataclass

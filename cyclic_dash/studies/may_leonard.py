@@ -1,6 +1,7 @@
 """Three competitors with mutation: equilibria, region and orbit (Jaramillo et al. 2023)."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
@@ -10,7 +11,7 @@ from cyclic_dash.models.model import Array, Constants
 from cyclic_dash.solvers.attractors import Attractor, attractor_of
 from cyclic_dash.solvers.equilibria import Equilibrium
 from cyclic_dash.solvers.ode import Orbit, follow, to_logs
-from cyclic_dash.studies.common import by_species
+from cyclic_dash.studies.common import DURATION, by_species
 from cyclic_dash.studies.families import (
     Alpha,
     Beta,
@@ -39,7 +40,7 @@ Densities = Annotated[
         help="Densities of rock, paper and scissors. They need not add up to 1.",
     ),
 ]
-Duration = Annotated[float, Number("Duration", 1e-3, 1e4, symbol="t", slider=(10, 5000), log=True)]
+Duration = Annotated[float, replace(DURATION, slider=(10, 5000))]
 
 
 class CompetitorsParams(Params):

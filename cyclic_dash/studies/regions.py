@@ -13,8 +13,8 @@ from cyclic_dash.solvers.equilibria import linearise
 from cyclic_dash.solvers.family import Family
 from cyclic_dash.solvers.regions import Region, find_regions
 from cyclic_dash.solvers.taylor import normal_form
-from cyclic_dash.studies.branch_diagram import REASONS, Row, from_rows
-from cyclic_dash.studies.common import by_species
+from cyclic_dash.studies.branch_diagram import REASONS, Row
+from cyclic_dash.studies.common import by_species, from_rows
 from cyclic_dash.studies.families import (
     MU,
     Beta,
