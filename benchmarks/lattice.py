@@ -14,7 +14,7 @@ from cyclic_dash import run
 from cyclic_dash.web.layout import preset_link
 from cyclic_dash.web.links import open_link
 from cyclic_dash.web.pages.lattice import PAGE
-from cyclic_dash.web.pages.lattice_live import VIEW
+from cyclic_dash.web.pages.lattice.live import VIEW
 from tests.support.browser import Dashboard
 from tests.support.lattice import ask_after, frames_in
 from tests.support.server import Server

@@ -1,4 +1,4 @@
-"""Every study by name. The study `some-name` is the STUDY in this package's `some_name` module.
+"""Every study by name. The study `some-name` is the STUDY in `some_name.py`, in any subpackage.
 
 Modules load on demand, so that the command line starts quickly.
 """
@@ -6,14 +6,14 @@ Modules load on demand, so that the command line starts quickly.
 from functools import cache
 from importlib import import_module
 from pathlib import Path
-from pkgutil import iter_modules
 from typing import Any
 
 from cyclic_dash.studies.params import unknown
 from cyclic_dash.studies.study import Study
 
 _MODULES = {
-    each.name.replace("_", "-"): each.name for each in iter_modules([Path(__file__).parent])
+    path.stem.replace("_", "-"): f".{path.parent.name}.{path.stem}"
+    for path in sorted(Path(__file__).parent.glob("*/[a-z]*.py"))
 }
 
 
@@ -31,4 +31,4 @@ def all_studies() -> dict[str, Study[Any]]:
 def _declared(name: str) -> Study[Any] | None:
     if name not in _MODULES:
         return None
-    return getattr(import_module(f"cyclic_dash.studies.{_MODULES[name]}"), "STUDY", None)
+    return getattr(import_module(_MODULES[name], __package__), "STUDY", None)

@@ -17,8 +17,8 @@ from cyclic_dash.solvers.attractors import central_attractor
 from cyclic_dash.solvers.bifurcation_curves import hopf_curves
 from cyclic_dash.solvers.branches import find_branches
 from cyclic_dash.solvers.taylor import normal_form
-from cyclic_dash.studies.branch_theory import outer_series
-from cyclic_dash.studies.families import Setting, competitors_equilibria
+from cyclic_dash.studies.bifurcations.branch_theory import outer_series
+from cyclic_dash.studies.bifurcations.families import Setting, competitors_equilibria
 from cyclic_dash.theory.may_leonard import cylindrical
 
 run = cache(cyclic_dash.run)

@@ -12,8 +12,8 @@ import cyclic_dash
 from cyclic_dash.solvers.contours import contours
 from cyclic_dash.solvers.currents import Current
 from cyclic_dash.solvers.master import build_chain, stationary
-from cyclic_dash.studies.current_stationary import on_grid
-from cyclic_dash.studies.current_systems import FixedPoint, Ring, RockPaperScissors
+from cyclic_dash.studies.currents.stationary import on_grid
+from cyclic_dash.studies.currents.systems import FixedPoint, Ring, RockPaperScissors
 from cyclic_dash.studies.params import Refusal
 
 

@@ -10,7 +10,7 @@ import cyclic_dash
 from cyclic_dash.models.replicator import MORAN
 from cyclic_dash.models.simplex import CENTRE, to_plane, triangular_grid
 from cyclic_dash.solvers.master import build_chain
-from cyclic_dash.studies import escape
+from cyclic_dash.studies.fluctuations import escape
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.theory.escape_laws import asymptote, escape_time
 

@@ -15,10 +15,10 @@ from cyclic_dash.solvers import fixation
 from cyclic_dash.solvers.lanes import rounds
 from cyclic_dash.solvers.lattice import Lattice, tabulate
 from cyclic_dash.solvers.random import streams
-from cyclic_dash.studies.fixation import wilson_interval
-from cyclic_dash.studies.lattice import wavelength
-from cyclic_dash.studies.lattice_setup import Setup
 from cyclic_dash.studies.params import Refusal
+from cyclic_dash.studies.spatial.fixation import wilson_interval
+from cyclic_dash.studies.spatial.lattice import wavelength
+from cyclic_dash.studies.spatial.lattice_setup import Setup
 
 START = (0.5, 0.3, 0.2)
 EMPTY = 3

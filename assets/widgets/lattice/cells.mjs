@@ -1,4 +1,4 @@
-// A lattice as web/pages/lattice_frames.py packs it: four sites to a byte, the first one lowest.
+// A lattice as web/pages/lattice/frames.py packs it: four sites to a byte, the first one lowest.
 
 export const STATES = ["rock", "paper", "scissors", "empty"];
 

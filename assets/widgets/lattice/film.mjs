@@ -1,4 +1,4 @@
-// Keeps the last few seconds that were shown, and has web/pages/lattice_film.py encode them.
+// Keeps the last few seconds that were shown, and has web/pages/lattice/film.py encode them.
 
 import { download } from "../../dom.mjs";
 import { joined, post } from "./post.mjs";

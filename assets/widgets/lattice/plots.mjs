@@ -1,4 +1,4 @@
-// Fills the empty figures of web/pages/lattice_live.py with the shares of the latest epochs.
+// Fills the empty figures of web/pages/lattice/live.py with the shares of the latest epochs.
 
 import * as panels from "../../panels.mjs";
 

@@ -1,4 +1,4 @@
-// The frame on show, and those fetched ahead of it from web/pages/lattice_frames.py.
+// The frame on show, and those fetched ahead of it from web/pages/lattice/frames.py.
 //
 // A frame is {epoch, cells, size, shares, theory}: all that the server needs to go on from it. So
 // a change takes effect by dropping the frames ahead, and asking again from the one on show.

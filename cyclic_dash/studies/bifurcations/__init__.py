@@ -1,0 +1,1 @@
+"""Equilibria and cycles as parameters vary (Jaramillo et al. 2023; Mobilia 2010)."""

@@ -1,0 +1,1 @@
+"""Stationary probability currents (Russell and Blythe 2013)."""

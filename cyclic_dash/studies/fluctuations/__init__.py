@@ -1,0 +1,1 @@
+"""Quasi-cycles and escape in the Moran process (Mobilia 2010)."""

@@ -1,0 +1,1 @@
+"""The replicator–mutator equations of any game, and a population that plays it."""

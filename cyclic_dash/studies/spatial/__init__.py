@@ -1,0 +1,1 @@
+"""Cyclic competition on a lattice (Merckens et al. 2009)."""
