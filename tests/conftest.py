@@ -6,7 +6,7 @@ import pytest
 from hypothesis import settings
 
 from cyclic_dash.solvers.threads import one_blas_thread
-from tests.support.browser import PROJECTOR, Dashboard, chromium, find_chromium
+from tests.support.browser import ReusedDashboard, chromium, find_chromium
 from tests.support.server import Server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -42,20 +42,18 @@ def redis_server():
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("server")) as running:
+    with Server(tmp_path_factory.mktemp("server"), threads=1) as running:
         yield running
 
 
 @pytest.fixture(scope="session")
-def profile(browser):
-    """Tabs share one cache of compiled scripts, which halves the time that each takes to open."""
-    return browser.new_context(viewport=PROJECTOR)
+def tab(browser, server):
+    return ReusedDashboard(browser, server.url)
 
 
 @pytest.fixture
-def dashboard(browser, server, profile):
-    tab = Dashboard(browser, server.url, profile)
+def dashboard(tab):
     yield tab
     faults = list(tab.faults)
-    tab.page.close()
+    tab.clear()
     assert not faults

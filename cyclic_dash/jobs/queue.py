@@ -10,6 +10,7 @@ from cyclic_dash.jobs.job import CLAIM_SECONDS, LEASE_SECONDS, Job, Snapshot, la
 from cyclic_dash.jobs.scheduler import Scheduler
 from cyclic_dash.jobs.store import INCIDENT, Store, StoreError
 from cyclic_dash.solvers.threads import one_blas_thread
+from cyclic_dash.studies.registry import all_studies
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,8 @@ def run_worker() -> None:
     from cyclic_dash.jobs.celery_queue import work
 
     settings.start_logging("INFO")
+    # Two jobs' threads must not race to import numba.
+    all_studies()
     one_blas_thread()
     work(url)
 

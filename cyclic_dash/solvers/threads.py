@@ -3,6 +3,8 @@
 numba's own `parallel=True` aborts when two threads enter it and does not survive a fork.
 """
 
+import os
+import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
@@ -16,10 +18,19 @@ from cyclic_dash import settings
 
 Outcome = TypeVar("Outcome")
 
+# A kernel then weighs a third as much as any other thread.
+NICENESS = 5
+
+
+def _give_way() -> None:
+    """A request that needs a core takes it from a kernel. Only Linux has a priority per thread."""
+    if sys.platform == "linux":
+        os.nice(NICENESS)
+
 
 @cache
 def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(settings.threads(), thread_name_prefix="kernel")
+    return ThreadPoolExecutor(settings.threads(), "kernel", initializer=_give_way)
 
 
 def one_blas_thread() -> AbstractContextManager[Any]:

@@ -9,7 +9,7 @@ from cyclic_dash.web.page import Page
 from cyclic_dash.web.state import read_state
 
 # A job runs this long, in case a later stage has a kernel of its own.
-SECONDS_PER_JOB = 1.0
+SECONDS_PER_JOB = 0.5
 # A longer step is a compilation, and does not count.
 LONGEST_STEP = 0.25
 

@@ -1,8 +1,6 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import Dashboard
-
 BRIEF = "replicas=64&t_end=8"
 # How much of the canvas is painted, and a digest of where.
 PAINT = """(canvas) => {
@@ -57,16 +55,14 @@ def test_the_fixed_point_refuses_a_negative_rate_and_stops_at_equal_noise(dashbo
     assert "current" not in dashboard.traces("picture")
 
 
-def test_the_current_and_the_period_page_time_the_same_cycle(browser, server):
-    dashboard = Dashboard(browser, server.url, reduced_motion="reduce")
+def test_the_current_and_the_period_page_time_the_same_cycle(dashboard):
+    dashboard.page.emulate_media(reduced_motion="reduce")
     dashboard.open("current?model=rps&beta=0.5&mu=1/216&N=256&scheme=minimal")
     assert dashboard.finding.endswith("2π/ω = 15.19.")
     assert not moves(dashboard)
     expect(dashboard.page.get_by_role("button", name="Play")).to_be_visible()
     dashboard.follow("on the period page", finished=False)
     assert (dashboard.query["N"], dashboard.query["mu"]) == ("256", "1/216")
-    dashboard.context.close()
-    assert not dashboard.faults
 
 
 def test_the_sweep_shows_every_method(dashboard):

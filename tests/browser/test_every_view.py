@@ -28,6 +28,7 @@ def set_theme(page, theme):
 
 @pytest.mark.parametrize("declared", PAGES.values(), ids=lambda page: page.title)
 def test_a_pages_views(dashboard, declared):
+    dashboard.page.emulate_media(reduced_motion="reduce")
     page = dashboard.open(link_to(declared, declared.views[0], {}), finished=False).page
     for view in declared.views:
         page.set_viewport_size(PROJECTOR)
@@ -39,6 +40,8 @@ def test_a_pages_views(dashboard, declared):
             expect(panel.locator(".main-svg, td, .blank:not(:empty)").first).to_be_attached()
         assert page.locator("#banner").inner_text() == ""
         assert page.locator(".view").get_attribute("data-state") != "failed"
+        # It may finish at any moment, so a real click could find the button gone.
+        page.locator("#stop").evaluate("(stop) => stop.hidden || stop.click()")
         assert serious_violations(page) == []
 
         page.set_viewport_size(PHONE)

@@ -5,7 +5,6 @@ from playwright.sync_api import expect
 
 from cyclic_dash import run
 from cyclic_dash.models.simplex import to_plane
-from tests.support.browser import Dashboard
 from tests.support.server import wait_until
 
 PALETTE = np.array([[232, 96, 44], [37, 99, 201], [88, 201, 165], [20, 24, 33]])
@@ -87,8 +86,8 @@ def test_it_plays_pauses_steps_and_resets_the_studys_own_run(dashboard):
     assert not requests_during_a_wait(dashboard)
 
 
-def test_paint_takes_hold_and_the_film_is_saved(browser, server):
-    dashboard = Dashboard(browser, server.url, reduced_motion="reduce")
+def test_paint_takes_hold_and_the_film_is_saved(dashboard):
+    dashboard.page.emulate_media(reduced_motion="reduce")
     page = dashboard.open("lattice?rule=mobile&size=40&start=0,0,1&mobility=0").page
     passes(dashboard, -1)
     assert "Play first" in dashboard.press("GIF").text("#banner")
@@ -118,8 +117,7 @@ def test_paint_takes_hold_and_the_film_is_saved(browser, server):
             assert (film.format, film.size, film.is_animated) == (label.upper(), (640, 640), True)
             film.seek(film.n_frames - 1)
             assert (np.array(film.convert("RGB")) == PALETTE[0]).all()
-    assert not dashboard.faults
-    dashboard.context.close()
+    dashboard.press("Full screen")
 
 
 def test_the_lattice_outlasts_the_servers_absence_and_a_change_of_rule(dashboard):

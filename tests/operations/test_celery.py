@@ -1,6 +1,7 @@
 """The queue on a real Redis server, with real workers."""
 
 import contextlib
+import json
 import subprocess
 
 import psutil
@@ -42,7 +43,9 @@ def test_no_worker_then_two_workers_then_one_killed(redis_server, linux, tmp_pat
 
         logs = [tmp_path / f"worker{k}.log" for k in range(2)]
         workers = [
-            stack.enter_context(running([*COMMAND, "worker"], log, env=environment(redis_url=url)))
+            stack.enter_context(
+                running([*COMMAND, "worker"], log, env=environment(redis_url=url, threads=1))
+            )
             for log in logs
         ]
         wait_until(lambda: all("is ready" in log.read_text() for log in logs))
@@ -57,6 +60,9 @@ def test_no_worker_then_two_workers_then_one_killed(redis_server, linux, tmp_pat
         for page in PAGES.values():
             visitor.open(link_to(page, page.views[0], {}))
             visitor.poll_until(has_answers)
+        visitor.ask(feeds=[])
+        start = json.dumps({"values": {"size": "16"}}).encode() + b"\n"
+        assert visitor.fetch("_lattice/frames", start)[0].status == 200
         assert not server.cache.exists()
 
         store.kill()

@@ -16,7 +16,10 @@ pytestmark = pytest.mark.usefixtures("linux")
 
 
 def test_jobs_survive_their_gunicorn_worker_being_killed(tmp_path):
-    with Server(tmp_path, gunicorn=True, workers=2) as server, Visitor(server.url) as visitor:
+    with (
+        Server(tmp_path, gunicorn=True, workers=2, threads=1) as server,
+        Visitor(server.url) as visitor,
+    ):
         visitor.open(long_run(1))
         visitor.poll_until(all_running)
         workers = server.processes()[1:]
@@ -28,9 +31,9 @@ def test_jobs_survive_their_gunicorn_worker_being_killed(tmp_path):
     assert "Traceback" not in server.log.read_text()
 
 
-def test_an_open_page_outlives_a_restart_of_its_server(tmp_path, browser, profile):
-    with Server(tmp_path, url_prefix="/tools/cyclic") as server:
-        dashboard = Dashboard(browser, server.url, profile).open(long_run(3), finished=False)
+def test_an_open_page_outlives_a_restart_of_its_server(tmp_path, browser):
+    with Server(tmp_path, url_prefix="/tools/cyclic", threads=1) as server:
+        dashboard = Dashboard(browser, server.url).open(long_run(3), finished=False)
         page, banner = dashboard.page, dashboard.page.locator("#banner")
         expect(page.locator("#finding")).to_contain_text("±")
         server.process.kill()
@@ -50,7 +53,7 @@ def test_an_open_page_outlives_a_restart_of_its_server(tmp_path, browser, profil
         expect(banner).to_contain_text("cache was deleted")
         assert page.url.startswith(f"{server.url}period?")
         assert not [fault for fault in dashboard.faults if fault.startswith("fetched")]
-        page.close()
+        dashboard.context.close()
 
 
 def test_a_cache_that_is_corrupt_full_or_read_only_is_reported_and_the_next_run_works(tmp_path):

@@ -48,9 +48,9 @@ def chromium():
 class Dashboard:
     """One tab. `faults` collects script errors and any request that leaves the server."""
 
-    def __init__(self, browser, url, context=None, **options):
+    def __init__(self, browser, url, **options):
         self.url, self.faults = url, []
-        self.context = context or browser.new_context(**{"viewport": PROJECTOR, **options})
+        self.context = browser.new_context(**{"viewport": PROJECTOR, **options})
         self.context.set_default_timeout(PATIENCE_MILLISECONDS)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))
@@ -68,6 +68,13 @@ class Dashboard:
     def open(self, link, *, finished=True):
         self.page.goto(self.url + link.removeprefix("./"))
         return self.settle(finished=finished)
+
+    def jump(self, link):
+        """Go to a link as the browser's history does, without loading the scripts again."""
+        self.page.evaluate(
+            "(to) => { history.pushState(null, '', to); dispatchEvent(new Event('popstate')); }",
+            self.url + link.removeprefix("./"),
+        )
 
     def settle(self, *, finished=True):
         """Wait until every edit is answered and, if `finished`, every job has ended."""
@@ -142,3 +149,24 @@ class Dashboard:
 
     def _plot(self, panel):
         return self.page.locator(f"#panel-{panel} .plot")
+
+
+class ReusedDashboard(Dashboard):
+    """A tab for one test after another. Loading the scripts takes longer than most tests."""
+
+    def open(self, link, *, finished=True):
+        if not self.page.url.startswith(self.url):
+            return super().open(link, finished=finished)
+        self.jump(link)
+        return self.settle(finished=finished)
+
+    def clear(self):
+        """Leave the view, which stops its jobs and its animation, and undo a test's settings."""
+        self.page.unroute_all()
+        self.page.keyboard.press("Escape")
+        self.page.emulate_media(reduced_motion="no-preference")
+        self.page.set_viewport_size(PROJECTOR)
+        if self.page.url.startswith(self.url):
+            self.jump("nowhere")
+            self.page.wait_for_selector("body:not([data-busy]):not(:has(.view))")
+        self.faults.clear()

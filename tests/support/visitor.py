@@ -14,6 +14,7 @@ RESPOND = {
     "outputs": [{"id": "content", "property": "children"}, {"id": "reply", "property": "data"}],
 }
 STREAM = {"output": "ended.data", "outputs": {"id": "ended", "property": "data"}}
+SIMULATED = ("sweep", "chosen run")
 
 
 class Visitor:
@@ -110,16 +111,16 @@ class Visitor:
 
 
 def long_run(seed, cycles=500_000):
-    """A link whose two jobs run for minutes, unless given fewer cycles."""
-    return f"period?N=4096&mu_min=1e-4&points=2&mu=1e-3&cycles={cycles}&seed={seed}"
+    """A link whose two simulations run for minutes, unless given fewer cycles."""
+    return f"period?N=4096&mu_min=0.009&points=2&mu=1e-3&cycles={cycles}&seed={seed}"
 
 
 def all_running(feeds):
-    return all(feed["state"] == "running" for feed in feeds.values())
+    return all(feeds[name]["state"] == "running" for name in SIMULATED)
 
 
 def all_restarted(feeds):
-    return all_running(feeds) and all(feed["restarted"] for feed in feeds.values())
+    return all_running(feeds) and all(feeds[name]["restarted"] for name in SIMULATED)
 
 
 def completes(visitor, link):
