@@ -4,7 +4,6 @@ So turns, leases and claims work as they do on one machine, and results come bac
 """
 
 import logging
-from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -35,16 +34,18 @@ def _celery(url: str) -> Any:
     return celery
 
 
-def celery_dispatch(url: str) -> Callable[[Job, str, bool], None]:
-    celery = _celery(url)
+class CeleryRunner:
+    def __init__(self, url: str) -> None:
+        self._celery = _celery(url)
 
-    def dispatch(job: Job, visitor: str, restarted: bool) -> None:
+    def submit(self, job: Job, visitor: str, restarted: bool) -> None:
         try:
-            celery.send_task(TASK, (asdict(job), visitor, restarted), expires=CLAIM_SECONDS)
+            self._celery.send_task(TASK, (asdict(job), visitor, restarted), expires=CLAIM_SECONDS)
         except OperationalError as error:
             raise StoreError("The server can't reach its Redis queue.") from error
 
-    return dispatch
+    def close(self) -> None:
+        self._celery.close()
 
 
 def work(url: str) -> None:

@@ -1,24 +1,39 @@
 """The queue as a page sees it. Polling a job is all that it takes to get it done."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.util import find_spec
+from typing import Protocol
 
 from cyclic_dash import settings
 from cyclic_dash.jobs.disk_store import DiskStore
 from cyclic_dash.jobs.job import CLAIM_SECONDS, LEASE_SECONDS, Job, Snapshot, latest, publish
+from cyclic_dash.jobs.job_process import JobProcess
 from cyclic_dash.jobs.scheduler import Scheduler
 from cyclic_dash.jobs.store import INCIDENT, Store, StoreError
 from cyclic_dash.solvers.threads import one_blas_thread
 from cyclic_dash.studies.registry import all_studies
 
 
-@dataclass(frozen=True)
+class Runner(Protocol):
+    """A scheduler, or the way to one in another process or on another machine."""
+
+    def submit(self, job: Job, visitor: str, restarted: bool) -> None: ...
+
+    def close(self) -> None: ...
+
+
+@dataclass
 class Queue:
     store: Store
-    # Hands (job, visitor, whether it is a restart) to a scheduler, here or on another machine.
-    dispatch: Callable[[Job, str, bool], None]
-    close: Callable[[], None]
+    runner: Runner
+
+    def fork_runner(self) -> None:
+        """Run jobs in a process of their own. This forks, so call it before any thread starts."""
+        if isinstance(self.runner, Scheduler):
+            self.runner = JobProcess(self.runner)
+
+    def close(self) -> None:
+        self.runner.close()
 
     def peek(self, job: Job) -> Snapshot | None:
         return latest(self.store, job)
@@ -63,7 +78,7 @@ class Queue:
             reason = "Two workers died while running this job. It may need too much memory."
             return publish(self.store, job, Snapshot("failed", last.answer, reason))
         snapshot = publish(self.store, job, Snapshot("sent", restarted=died))
-        self.dispatch(job, visitor, died)
+        self.runner.submit(job, visitor, died)
         return snapshot
 
 
@@ -71,13 +86,12 @@ def open_queue() -> Queue:
     """Threads and diskcache, or Celery and Redis if the operator has named a Redis server."""
     if url := settings.text("redis_url"):
         _require_celery()
-        from cyclic_dash.jobs.celery_queue import celery_dispatch
+        from cyclic_dash.jobs.celery_queue import CeleryRunner
         from cyclic_dash.jobs.redis_store import RedisStore
 
-        return Queue(RedisStore(url), celery_dispatch(url), lambda: None)
+        return Queue(RedisStore(url), CeleryRunner(url))
     store = DiskStore(settings.cache_folder(), settings.number("cache_mb", 500) * 2**20)
-    scheduler = Scheduler(store)
-    return Queue(store, scheduler.submit, scheduler.close)
+    return Queue(store, Scheduler(store))
 
 
 def run_worker() -> None:

@@ -20,7 +20,7 @@ from cyclic_dash.studies.study import Answer
 
 log = logging.getLogger(__name__)
 
-JOBS_PER_VISITOR = 8
+JOBS_PER_VISITOR = 12
 TURNS_PER_VISITOR = 2
 # A turn longer than this is a compilation or a factorisation. Others start beside it.
 LONG_TURN = 0.5

@@ -148,5 +148,7 @@ def format_number(value: float) -> str:
     if value == int(value) and abs(value) < 1e15:
         return str(int(value))
     decimal = re.sub(r"e([+-])0", r"e\1", repr(float(value)))
+    if len(decimal) <= 12:
+        return decimal
     fraction = Fraction(value).limit_denominator(100_000)
-    return str(fraction) if len(decimal) > 12 and float(fraction) == value else decimal
+    return str(fraction) if float(fraction) == value else decimal

@@ -3,8 +3,9 @@
 from typing import Any
 
 from cyclic_dash import settings
+from cyclic_dash.studies.results import run
 
-# Python code runs on one core for each process. Kernels use every core from any of them.
+# Each has a job process beside it. Python uses one core in each, and kernels use every core.
 workers = int(settings.number("workers", min(settings.threads(), 4)))
 worker_class = "gthread"
 threads = 12
@@ -19,6 +20,15 @@ limit_request_line = 8190
 control_socket_disable = True
 
 settings.start_logging("INFO")
+
+
+def when_ready(arbiter: Any) -> None:
+    """Start numba before the forks, so that every process shares its memory."""
+    run("simplex")
+
+
+def post_fork(arbiter: Any, worker: Any) -> None:
+    worker.app.wsgi().extensions["queue"].fork_runner()
 
 
 def worker_exit(arbiter: Any, worker: Any) -> None:

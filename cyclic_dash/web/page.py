@@ -82,7 +82,7 @@ class Click:
     custom: Any = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class View(Generic[V]):
     name: str
     title: str

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from cyclic_dash.jobs.job import Job
@@ -24,7 +25,12 @@ class State:
 
 def read_state(view: View[Any], given: Edits) -> State:
     """Raises Refusal if the view, or a study that it can't do without, refuses the values."""
-    values = view.params.read_each(given)
+    return _state(view, view.params.read_each(given))
+
+
+# Checking the limits can cost as much as a quick study, and every edit and poll comes back here.
+@lru_cache(maxsize=1024)
+def _state(view: View[Any], values: Params) -> State:
     jobs, notes = {}, []
     for feed in view.feeds:
         if not feed.when(values):

@@ -15,19 +15,20 @@ from tests.support.visitor import Visitor, all_restarted, all_running, completes
 pytestmark = pytest.mark.usefixtures("linux")
 
 
-def test_jobs_survive_their_gunicorn_worker_being_killed(tmp_path):
+def test_jobs_survive_their_process_being_killed_under_gunicorn(tmp_path):
     with (
         Server(tmp_path, gunicorn=True, workers=2, threads=1) as server,
         Visitor(server.url) as visitor,
     ):
         visitor.open(long_run(1))
         visitor.poll_until(all_running)
-        workers = server.processes()[1:]
-        for worker in workers:
-            worker.kill()
+        for worker in server.processes()[0].children():
+            worker.children()[0].kill()
         visitor.poll_until(all_restarted)
         assert completes(visitor, long_run(2, cycles=50))
+        processes = server.processes()
     assert server.process.returncode == 0
+    assert not psutil.wait_procs(processes, timeout=30)[1]
     assert "Traceback" not in server.log.read_text()
 
 

@@ -14,6 +14,7 @@ from cyclic_dash.studies.currents.params import (
     Radius,
     Simulated,
     method_among,
+    ring_of,
 )
 from cyclic_dash.studies.currents.systems import Ring
 from cyclic_dash.studies.fields import Number
@@ -44,7 +45,7 @@ class SweepParams(Swept):
 
     def systems(self) -> list[Ring]:
         return [
-            Ring(self.q, max(-d, 0.0), max(d, 0.0), self.K) for d in self.differences().tolist()
+            ring_of(self.q, max(-d, 0.0), max(d, 0.0), self.K) for d in self.differences().tolist()
         ]
 
     def plans(self) -> list[simulation.Plan]:

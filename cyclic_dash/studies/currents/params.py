@@ -28,7 +28,7 @@ SIMULATIONS = ("ssa", "sde", "polar-sde")
 # A fixed point with fewer of each species than this has no neighbourhood to turn in.
 FEWEST_AT_REST = 5
 # A page checks the same ring once for each of its methods, so its scales are worth keeping.
-_ring = lru_cache(maxsize=16)(Ring)
+ring_of = lru_cache(maxsize=128)(Ring)
 
 Size = Annotated[int, replace(POPULATION, slider=(32, 1024))]
 Radius = Annotated[
@@ -66,7 +66,7 @@ class RingParams(Params):
     K: Capacity = 5000
 
     def ring(self) -> Ring:
-        return _ring(self.q, self.p1, self.p2, self.K)
+        return ring_of(self.q, self.p1, self.p2, self.K)
 
 
 class FixedPointParams(Params):

@@ -62,7 +62,6 @@ def _feed(method: str) -> Feed[Values]:
         METHODS[method],
         current_sweep.STUDY,
         partial(draw_method, method),
-        quick=method in current.THEORIES,
         when=lambda values: values.exact or method != "ssa",
         given=lambda values: given,
         optional=method == "fokker-planck",
