@@ -1,6 +1,8 @@
 """Exact simulation of Yang's population, beside rebop and a textbook loop."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numba
 import numpy as np
@@ -12,6 +14,7 @@ from cyclic_dash import run
 N, BETA, MU = 2**17, 0.5, 1e-3
 START = (N // 2, N // 4, N // 4)
 PATH = {"N": N, "epsilon": 1 + BETA, "mu": MU, "start": np.array(START) / N, "t_end": 600}
+LONG = f"period N={N} mu={MU} cycles=16000"
 
 
 @numba.njit
@@ -60,10 +63,15 @@ def measure() -> Iterator[Row]:
     yield speed("one path", events / median_seconds(lambda: run("simplex-path", **PATH)), "2.5×")
 
     short = run_command(f"period N={N} mu={MU} cycles=100")
-    one, two = (run_command(f"period N={N} mu={MU} cycles=12000", threads=k) for k in (1, 2))
+    one, two = (run_command(LONG, threads=k) for k in (1, 2))
     rate = one.summary["events"] / one.seconds
     yield speed("`cyclic-dash run period` on one core, start-up included", rate, "15×")
     yield Row("two cores against one", f"{one.seconds / two.seconds:.2f}×", "1.8×")
+    with ThreadPoolExecutor(2) as pool:
+        twins = max(each.seconds for each in pool.map(partial(run_command, threads=1), [LONG] * 2))
+    yield Row(
+        "the machine's own limit: two such commands at once", f"{2 * one.seconds / twins:.2f}×"
+    )
     for each in (short, two):
         what = f"that command's peak memory over {each.summary['events']:.1e} events"
         yield Row(what, f"{each.peak_megabytes:.0f} MB", "flat")

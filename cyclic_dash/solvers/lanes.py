@@ -11,7 +11,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
@@ -112,16 +112,24 @@ class Ensemble(Protocol):
         """Run one batch for at most STEPS_PER_CALL steps."""
 
 
-def rounds(ensembles: Sequence[Ensemble]) -> Iterator[float]:
+Kind = TypeVar("Kind", bound=Ensemble)
+
+
+def rounds(
+    ensembles: Sequence[Kind], urgent: Callable[[Kind], bool] = lambda ensemble: False
+) -> Iterator[float]:
     """Run ensembles to their end on all cores, yielding the overall progress about every 0.1 s.
 
-    The batches that lag most go first, so that the ensembles sharpen together.
+    Urgent ensembles go first, in order. Then the batches that lag most do, so that the ensembles
+    sharpen together.
     """
     batches = [(each, batch) for each in ensembles for batch in range(len(each.progress()))]
     progress = np.array([ensemble.progress()[batch] for ensemble, batch in batches])
     while (progress < 1).any():
         count = min(2 * settings.threads(), int((progress < 1).sum()))
-        lagging = [batches[k] for k in np.argsort(progress, kind="stable")[:count]]
-        in_parallel([partial(each.advance, batch) for each, batch in lagging])
+        ahead = np.array([urgent(each) for each, _ in batches]) & (progress < 1)
+        order = np.argsort(np.where(ahead, -1, progress), kind="stable")
+        chosen = [batches[k] for k in order[:count]]
+        in_parallel([partial(each.advance, batch) for each, batch in chosen])
         progress = np.concatenate([each.progress() for each in ensembles])
         yield float(progress.mean())

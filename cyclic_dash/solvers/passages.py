@@ -95,11 +95,15 @@ class Passages:
         times = self._times.reshape(-1, self._times.shape[-1])
         return times[:, self.warm_up - 1 : self._made.min()]
 
+    def warming_up(self) -> bool:
+        """Whether some replica has yet to make a measured passage."""
+        return bool(self._made.min() <= self.warm_up)
+
     def period(self) -> tuple[float, float] | None:
         """The mean period and its standard error over the replicas, once there is one."""
-        times = self.measured()
-        if times.shape[1] < 2:
+        if self.warming_up():
             return None
+        times = self.measured()
         periods = 3 * (times[:, -1] - times[:, 0]) / (times.shape[1] - 1)
         mean, error = mean_and_error(periods)
         return float(mean), float(error)

@@ -73,7 +73,7 @@ def run(params: SweepParams) -> Iterator[Answer]:
         else:
             simulations[point] = params.simulation(*point)
 
-    for progress in rounds(list(simulations.values())):
+    for progress in rounds(list(simulations.values()), urgent=Passages.warming_up):
         timings |= {point: simulated_timing(each) for point, each in simulations.items()}
         if progress < 1 and sum(each.steps for each in simulations.values()) > EVENTS.value:
             yield _answer(params, curve, timings, "budget", progress)
