@@ -85,6 +85,8 @@ def new_batches(model: Model, start: ArrayLike, streams: Array) -> Array:
             ("exponent", np.float64, LANES),
             ("negative", np.float64, LANES),
             ("sums", np.float64, (len(model.jumps), LANES)),
+            # Or a core's prefetching runs on into the next batch, which another core is writing.
+            ("gap", np.uint8, 4096),
         ]
     )
     batches = aligned_zeros(len(streams) // LANES, batch)
