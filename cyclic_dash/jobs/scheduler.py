@@ -15,6 +15,7 @@ from dataclasses import dataclass
 
 from cyclic_dash import settings
 from cyclic_dash.jobs.job import CLAIM_SECONDS, Job, Snapshot, State, publish
+from cyclic_dash.jobs.memory import share_one_heap, trim_heap
 from cyclic_dash.jobs.store import Store, StoreError
 from cyclic_dash.studies.study import Answer
 
@@ -49,13 +50,14 @@ class Scheduler:
     """Its threads start with the first job, so it may be made before a server forks."""
 
     def __init__(self, store: Store) -> None:
+        share_one_heap()
         self._store = store
         self._capacity = settings.number("max_jobs", 100)
         self._slots = settings.threads()
         self._tasks: dict[str, _Task] = {}
         self._used: dict[str, float] = defaultdict(float)
         self._changed = threading.Condition()
-        self._started = self._closed = False
+        self._started = self._closed = self._untrimmed = False
 
     def submit(self, job: Job, visitor: str, restarted: bool) -> None:
         """Take the job on, or turn it away. A watcher's poll offers it again a little later."""
@@ -153,6 +155,7 @@ class Scheduler:
             del self._tasks[task.job.key]
             publish(self._store, task.job, Snapshot(state, task.answer, reason))
             self._store.delete(task.job.claim)
+        self._untrimmed = True
         log.info("%s %s %s after %.2f s", task.job.study, task.job.key[:8], state, task.spent)
 
     def _keep_house(self) -> None:
@@ -168,6 +171,9 @@ class Scheduler:
                             self._store.set(task.job.claim, True, CLAIM_SECONDS)
             except StoreError as error:
                 log.error("%s", error)
+            if self._untrimmed:
+                self._untrimmed = False
+                trim_heap()
             with self._changed:
                 fading = math.exp(-TICK / MEMORY)
                 recent = {who: used * fading for who, used in self._used.items() if used > 1e-3}
