@@ -1,6 +1,6 @@
 """Jobs on other machines. Celery only carries a job to a worker, whose scheduler then runs it.
 
-So turns, leases and claims work as they do on one machine, and results come back by the store.
+So turns, leases and pulses work as they do on one machine, and results come back by the store.
 """
 
 import logging

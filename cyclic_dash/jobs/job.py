@@ -1,8 +1,8 @@
 """A job, and the three entries that the store holds about it.
 
 The *snapshot* is its latest state, whole. The *lease* says that somebody is watching: polls renew
-it, and without it the job stops. The *claim* says that some process is responsible: that process
-renews it, and if it lapses the process has died.
+it, and without it the job stops. The *claim* lets one poll start it, and lasts until some process
+has had time to take it on. From then on the snapshot names that process's pulse.
 """
 
 import hashlib
@@ -79,6 +79,8 @@ class Snapshot:
     reason: str = ""
     # It has been started again, because its worker died.
     restarted: bool = False
+    # The pulse of the process that has it, while one does.
+    keeper: str = ""
     revision: str = field(default_factory=lambda: secrets.token_hex(6), init=False)
 
     @property

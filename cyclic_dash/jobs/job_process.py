@@ -13,9 +13,10 @@ from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import NoReturn
 
-from cyclic_dash.jobs.job import Job
+from cyclic_dash.jobs.job import Job, Snapshot, publish
+from cyclic_dash.jobs.pulse import Pulse
 from cyclic_dash.jobs.scheduler import Scheduler
-from cyclic_dash.jobs.store import StoreError
+from cyclic_dash.jobs.store import Store, StoreError
 
 log = logging.getLogger(__name__)
 
@@ -25,18 +26,23 @@ NICENESS = 8
 class JobProcess:
     """Takes the place of a scheduler that has had no job yet. Each process ends with the other."""
 
-    def __init__(self, scheduler: Scheduler) -> None:
+    def __init__(self, scheduler: Scheduler, store: Store) -> None:
+        # The pulse beats on this side, because under overload the other gets next to no time.
+        self._store, self._pulse = store, Pulse(store)
+        scheduler.pulse = self._pulse
         incoming, self._outgoing = Pipe(duplex=False)
         self._lock, self._closed = threading.Lock(), False
         if (child := os.fork()) == 0:
             self._outgoing.close()
             _run_jobs(scheduler, incoming)
         incoming.close()
+        self._pulse.start()
         self._watcher = threading.Thread(target=self._outlive, args=(child,), daemon=True)
         self._watcher.start()
 
     def submit(self, job: Job, visitor: str, restarted: bool) -> None:
-        # If the process has died, the job's claim lapses and a later poll sends it elsewhere.
+        publish(self._store, job, Snapshot("waiting", restarted=restarted, keeper=self._pulse.name))
+        # If the process has died, the pulse stops and a later poll sends the job elsewhere.
         with self._lock, contextlib.suppress(OSError):
             self._outgoing.send((job, visitor, restarted))
 
@@ -48,6 +54,7 @@ class JobProcess:
 
     def _outlive(self, child: int) -> None:
         os.waitpid(child, 0)
+        self._pulse.stop()
         if not self._closed:
             log.error("The job process has died. Its server process stops, so both are replaced.")
             os.kill(os.getpid(), signal.SIGTERM)

@@ -30,7 +30,7 @@ class Queue:
     def fork_runner(self) -> None:
         """Run jobs in a process of their own. This forks, so call it before any thread starts."""
         if isinstance(self.runner, Scheduler):
-            self.runner = JobProcess(self.runner)
+            self.runner = JobProcess(self.runner, self.store)
 
     def close(self) -> None:
         self.runner.close()
@@ -44,6 +44,8 @@ class Queue:
         if snapshot and snapshot.ended:
             return snapshot
         self.store.set(job.lease, True, LEASE_SECONDS)
+        if snapshot and self._in_hand(snapshot):
+            return snapshot
         if self.store.get(job.claim) or not self.store.add(job.claim, True, CLAIM_SECONDS):
             return snapshot or Snapshot("sent")
         # The last claimant may have finished since the first look.
@@ -63,8 +65,11 @@ class Queue:
         except StoreError as error:
             return str(error)
 
+    def _in_hand(self, snapshot: Snapshot) -> bool:
+        return bool(snapshot.keeper and self.store.get(snapshot.keeper))
+
     def _start(self, job: Job, visitor: str, last: Snapshot) -> Snapshot:
-        if last.ended:
+        if last.ended or self._in_hand(last):
             return last
         if last.state == "sent" and not last.restarted:
             # The worker that it was sent to may have died, so another one gets a chance.

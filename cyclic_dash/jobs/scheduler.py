@@ -14,8 +14,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cyclic_dash import settings
-from cyclic_dash.jobs.job import CLAIM_SECONDS, Job, Snapshot, State, publish
+from cyclic_dash.jobs.job import Job, Snapshot, State, publish
 from cyclic_dash.jobs.memory import share_one_heap, trim_heap
+from cyclic_dash.jobs.pulse import Pulse
 from cyclic_dash.jobs.store import Store, StoreError
 from cyclic_dash.studies.study import Answer
 
@@ -38,12 +39,18 @@ class _Task:
     job: Job
     visitor: str
     restarted: bool
+    keeper: str
     answers: Iterator[Answer]
     answer: Answer | None = None
     spent: float = 0.0
     published_at: float = -math.inf
     turn_began: float | None = None
     parked_at: float | None = None
+    # How it ended. It stays until the store has taken this, or its watchers would wait for ever.
+    ending: Snapshot | None = None
+
+    def snapshot(self, state: State) -> Snapshot:
+        return Snapshot(state, self.answer, restarted=self.restarted, keeper=self.keeper)
 
 
 class Scheduler:
@@ -52,6 +59,8 @@ class Scheduler:
     def __init__(self, store: Store) -> None:
         share_one_heap()
         self._store = store
+        # It starts one of its own, unless it is given another process's first.
+        self.pulse: Pulse | None = None
         self._capacity = settings.number("max_jobs", 100)
         self._slots = settings.threads()
         self._tasks: dict[str, _Task] = {}
@@ -70,9 +79,13 @@ class Scheduler:
                 publish(self._store, job, Snapshot("turned away"))
                 self._store.set(job.claim, True, 1)
                 return
-            publish(self._store, job, Snapshot("waiting", restarted=restarted))
-            self._tasks[job.key] = _Task(job, visitor, restarted, job.answers())
             self._start_threads()
+            if not self.pulse:
+                self.pulse = Pulse(self._store)
+                self.pulse.start()
+            task = _Task(job, visitor, restarted, self.pulse.name, job.answers())
+            self._tasks[job.key] = task
+            publish(self._store, job, task.snapshot("waiting"))
             self._changed.notify()
 
     def close(self) -> None:
@@ -81,6 +94,8 @@ class Scheduler:
             self._closed = True
             tasks = list(self._tasks.values())
             self._changed.notify_all()
+        if self.pulse:
+            self.pulse.stop()
         for task in tasks:
             self._end(task, "dropped")
 
@@ -123,6 +138,7 @@ class Scheduler:
             for task in tasks
             if task.turn_began is None
             and task.parked_at is None
+            and task.ending is None
             and busy.count(task.visitor) < TURNS_PER_VISITOR
         ]
         return min(
@@ -144,31 +160,25 @@ class Scheduler:
             if task.answer.final:
                 self._end(task, "finished")
             elif not self._closed and (task.spent < LONG_TURN or _age(task.published_at) > TICK):
-                snapshot = Snapshot("running", task.answer, restarted=task.restarted)
-                publish(self._store, task.job, snapshot)
+                publish(self._store, task.job, task.snapshot("running"))
                 task.published_at = time.monotonic()
 
     def _end(self, task: _Task, state: State, reason: str = "") -> None:
         with self._changed:
             if self._tasks.get(task.job.key) is not task:
                 return
+            task.ending = task.ending or Snapshot(state, task.answer, reason)
+            publish(self._store, task.job, task.ending)
             del self._tasks[task.job.key]
-            publish(self._store, task.job, Snapshot(state, task.answer, reason))
             self._store.delete(task.job.claim)
         self._untrimmed = True
         log.info("%s %s %s after %.2f s", task.job.study, task.job.key[:8], state, task.spent)
 
     def _keep_house(self) -> None:
-        renewed_at = -math.inf
         while not self._closed:
             time.sleep(TICK)
             try:
-                self._review_leases()
-                if _age(renewed_at) > CLAIM_SECONDS / 6:
-                    renewed_at = time.monotonic()
-                    with self._changed:
-                        for task in self._tasks.values():
-                            self._store.set(task.job.claim, True, CLAIM_SECONDS)
+                self._review_idle_tasks()
             except StoreError as error:
                 log.error("%s", error)
             if self._untrimmed:
@@ -181,11 +191,13 @@ class Scheduler:
                 if self._tasks:
                     self._changed.notify_all()
 
-    def _review_leases(self) -> None:
+    def _review_idle_tasks(self) -> None:
         with self._changed:
             idle = [task for task in self._tasks.values() if task.turn_began is None]
         for task in idle:
-            if self._store.get(task.job.lease):
+            if task.ending:
+                self._end(task, task.ending.state)
+            elif self._store.get(task.job.lease):
                 task.parked_at = None
             elif task.parked_at is None:
                 task.parked_at = time.monotonic()

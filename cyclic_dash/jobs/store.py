@@ -1,4 +1,4 @@
-"""The key–value store that every server process shares: results, leases and claims."""
+"""The key–value store that every server process shares: results, leases, claims and pulses."""
 
 import hashlib
 from abc import ABC, abstractmethod

@@ -3,11 +3,13 @@
 import itertools
 import os
 import shutil
+import time
 
 import psutil
 import pytest
 from playwright.sync_api import expect
 
+from cyclic_dash.jobs.pulse import SILENCE_SECONDS
 from tests.support.browser import Dashboard
 from tests.support.server import Server, wait_until
 from tests.support.visitor import Visitor, all_restarted, all_running, completes, long_run
@@ -15,15 +17,26 @@ from tests.support.visitor import Visitor, all_restarted, all_running, completes
 pytestmark = pytest.mark.usefixtures("linux")
 
 
-def test_jobs_survive_their_process_being_killed_under_gunicorn(tmp_path):
+def test_jobs_wait_for_a_starved_process_and_survive_a_killed_one_under_gunicorn(tmp_path):
     with (
         Server(tmp_path, gunicorn=True, workers=2, threads=1) as server,
         Visitor(server.url) as visitor,
     ):
+        wait_until(lambda: len(server.processes()) == 5)
+        job_processes = [worker.children()[0] for worker in server.processes()[0].children()]
+        for process in job_processes:
+            process.suspend()
         visitor.open(long_run(1))
+        until = time.monotonic() + SILENCE_SECONDS + 1
+        visitor.poll_until(lambda _: time.monotonic() > until)
+        seen = {(feed["state"], feed["restarted"]) for feed in visitor.feeds.values()}
+        for process in job_processes:
+            process.resume()
+        assert seen == {("waiting", False)}
+
         visitor.poll_until(all_running)
-        for worker in server.processes()[0].children():
-            worker.children()[0].kill()
+        for process in job_processes:
+            process.kill()
         visitor.poll_until(all_restarted)
         assert completes(visitor, long_run(2, cycles=50))
         processes = server.processes()

@@ -11,6 +11,7 @@ from cyclic_dash.jobs import queue as queue_module
 from cyclic_dash.jobs import scheduler
 from cyclic_dash.jobs.job import Job
 from cyclic_dash.jobs.queue import open_queue
+from cyclic_dash.jobs.store import StoreError
 from cyclic_dash.studies.study import Answer
 from tests.support.server import wait_until
 
@@ -108,6 +109,20 @@ def test_a_failed_job_says_why_and_keeps_its_last_answer(new_queue):
     failed = poll_until(new_queue(), job("a", -3), "failed")
     assert "ZeroDivisionError: on purpose" in failed.reason
     assert failed.answer.summary == {"step": 3}
+
+
+def test_a_result_is_kept_until_a_failing_store_takes_it(new_queue, steps, monkeypatch):
+    refused = []
+
+    def publish(store, job, snapshot):
+        if snapshot.ended and len(refused) < 2:
+            refused.append(snapshot)
+            raise StoreError("on purpose")
+        return job_module.publish(store, job, snapshot)
+
+    monkeypatch.setattr(scheduler, "publish", publish)
+    assert poll_until(new_queue(), job("a", 3), "finished").answer.summary == {"step": 3}
+    assert (len(refused), steps["a"]) == (2, 3)
 
 
 def test_a_job_that_kills_two_workers_is_given_up(new_queue):
