@@ -1,7 +1,7 @@
 // Draws one panel from its parts, which are what web/figures.py makes: figures, tables or blanks.
 
 import { colour, element, setText } from "./dom.mjs";
-import { CONFIG, template } from "./template.mjs";
+import { CONFIG, NARROW_PIXELS, template } from "./template.mjs";
 
 const STALE_OPACITY = 0.3;
 
@@ -53,11 +53,11 @@ async function drawFigure(plot, figures, revision, onClick) {
   );
   // Several feeds may draw the same frame. Of traces that share a uid, the last is kept.
   const data = traces.filter(({ uid }, k) => !uid || k === traces.findLastIndex((each) => each.uid === uid));
-  const layout = Object.assign({}, ...figures.map((figure) => figure.layout).reverse());
+  const { narrow, ...layout } = Object.assign({}, ...figures.map((figure) => figure.layout).reverse());
   for (const key of ["shapes", "annotations"]) {
     layout[key] = figures.flatMap((figure) => figure.layout[key] ?? []);
   }
-  Object.assign(layout, sizeOf(plot), {
+  Object.assign(layout, plot.clientWidth < NARROW_PIXELS && narrow, sizeOf(plot), {
     template: template(plot.clientWidth),
     uirevision: revision,
     clickanywhere: Boolean(onClick),
@@ -90,8 +90,13 @@ function themed(value) {
 
 function tableOf(tables) {
   const cell = (value) => (value?.href ? element("a", { href: value.href }, value.text) : (value ?? ""));
-  const row = (tag, values, className = "") =>
-    element("tr", { className }, ...values.map((value) => element(tag, {}, cell(value))));
+  const { head } = tables[0];
+  const row = (tag, values, className = "") => {
+    const cells = values.map((value) => element(tag, {}, cell(value)));
+    // On a phone a document's rows are stacked, and each cell shows its own heading.
+    cells.forEach((each, k) => (each.dataset.heading = head[k]));
+    return element("tr", { className }, ...cells);
+  };
   const body = tables.flatMap(({ rows, stale }) => rows.map((each) => row("td", each, stale ? "stale" : "")));
-  return element("table", {}, element("thead", {}, row("th", tables[0].head)), element("tbody", {}, ...body));
+  return element("table", {}, element("thead", {}, row("th", head)), element("tbody", {}, ...body));
 }

@@ -8,7 +8,7 @@ export const CONFIG = {
   doubleClick: "reset",
 };
 
-const NARROW_PIXELS = 420;
+export const NARROW_PIXELS = 420;
 // On a touch screen a drag has to scroll the page.
 const touch = matchMedia("(pointer: coarse)").matches;
 

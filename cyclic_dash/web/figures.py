@@ -36,7 +36,10 @@ SHADING = ((0, "var(--shade-low)"), (1, "var(--shade-high)"))
 
 
 def figure(traces: Iterable[Trace], *, caption: str = "", **layout: Any) -> Content:
-    """`caption` replaces the panel's title. Where feeds share a panel, the first's layout wins."""
+    """`caption` replaces the panel's title. Where feeds share a panel, the first's layout wins.
+
+    A `narrow` entry in the layout replaces parts of it in a panel as narrow as a phone.
+    """
     return {"data": list(traces), "layout": layout, "caption": caption}
 
 

@@ -132,5 +132,6 @@ def _angle_plot(traces: list[Trace], values: Values) -> Content:
         xaxis=figures.axis("time", span=(0, _duration(values))),
         yaxis=figures.axis("turns anticlockwise", zeroline=True, zerolinecolor=figures.MUTED),
         legend={"orientation": "v", "x": 1.01, "y": 1, "yanchor": "top", "tracegroupgap": 0},
+        narrow={"legend": {"tracegroupgap": 0}},
         margin={"t": 8},
     )

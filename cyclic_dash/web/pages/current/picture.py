@@ -58,7 +58,7 @@ def density(table: Table, system: System) -> list[Trace]:
         "title": {"text": "density", "side": "right", "font": {"size": 13}},
         "tickvals": np.cbrt(ticks),
         "ticktext": [wording.number(tick) for tick in ticks],
-        "len": 0.3,
+        "len": 0.2,
         "y": 1,
         "yanchor": "top",
         "x": 1,

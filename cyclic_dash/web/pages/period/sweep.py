@@ -57,6 +57,7 @@ def draw_sweep(answer: Answer, values: Values) -> Scene:
         shapes=regions,
         annotations=names,
         legend={"orientation": "v", "x": 1, "xanchor": "right", "y": 0.9, "yanchor": "top"},
+        narrow={"legend": {}},
         margin={"t": 8},
     )
     return Scene({"sweep": plot})
