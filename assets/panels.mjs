@@ -52,7 +52,9 @@ async function drawFigure(plot, figures, revision, onClick) {
     data.map((trace) => (stale && !trace.fill ? { ...trace, opacity: STALE_OPACITY } : trace)),
   );
   // Several feeds may draw the same frame. Of traces that share a uid, the last is kept.
-  const data = traces.filter(({ uid }, k) => !uid || k === traces.findLastIndex((each) => each.uid === uid));
+  const kept = traces.filter(({ uid }, k) => !uid || k === traces.findLastIndex((each) => each.uid === uid));
+  // Left to plotly, zorder erases the axes' lines.
+  const data = kept.sort((a, b) => (a.zorder ?? 0) - (b.zorder ?? 0)).map(({ zorder, ...trace }) => trace);
   const { narrow, ...layout } = Object.assign({}, ...figures.map((figure) => figure.layout).reverse());
   for (const key of ["shapes", "annotations"]) {
     layout[key] = figures.flatMap((figure) => figure.layout[key] ?? []);

@@ -14,6 +14,7 @@ def test_a_click_on_a_point_shows_that_run(dashboard):
     assert f"slower: {round(points['y'][1]):,}" in dashboard.finding
     assert set(dashboard.traces("series")) == {"rock", "paper", "scissors"}
     expect(dashboard.page.locator("#panel-times .bars")).to_be_visible()
+    assert "H" in dashboard.page.locator("#panel-sweep .xlines-above").get_attribute("d")
 
 
 def test_stop_keeps_what_there_is_and_a_new_value_replaces_it(dashboard):
