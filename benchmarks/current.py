@@ -30,7 +30,7 @@ LARGEST = {
 
 def measure() -> Iterator[Row]:
     for what, given in (
-        ("The ring's density and current, on three grids", {"method": "fokker-planck"}),
+        ("the ring's density and current, on three grids", {"method": "fokker-planck"}),
         ("The master equation's density and current, N = 256", {"model": "rps", "N": 256}),
     ):
         seconds = median_seconds(lambda given=given: cyclic_dash.run("current", **given), 3)
@@ -41,7 +41,7 @@ def measure() -> Iterator[Row]:
     (first, _), (last, answer) = answers[0], answers[-1]
     omega = wording.measured(answer.summary["omega"], answer.summary["stderr"])
     yield Row(
-        "The ring's ω by Langevin simulation, K = 5000",
+        "the ring's ω by Langevin simulation, K = 5000",
         f"{omega} in {duration(last)}, the first estimate after {duration(first)}",
         "±0.03 in 5 s",
     )
@@ -49,15 +49,15 @@ def measure() -> Iterator[Row]:
     for what, words in LARGEST.items():
         command = run_command(f"current method=master {words}")
         measured = f"{command.peak_megabytes:,.0f} MB, {duration(command.seconds)}"
-        yield Row(f"The largest master equation: {what}", measured, "1.5 GB")
+        yield Row(f"the largest master equation: {what}", measured, "1.5 GB")
 
     with live_dashboard() as (dashboard, _):
         rate = dashboard.open("current").page.evaluate(COUNT_FRAMES)
-        yield Row("The cloud, in Chromium", f"{rate:.0f} frames a second", "30")
+        yield Row("the cloud, in Chromium", f"{rate:.0f} frames a second", "30")
         for what, link, slider in (
             ("the reductions, on their own", "current?model=ring-reduced", "p1"),
             ("the reductions, while the ring's other methods run", "current", "p1"),
             ("the linear theory, while the other methods run", "current?model=fixed-point", "r1"),
         ):
             seconds = slider_seconds(dashboard.open(link, finished=False), slider)
-            yield Row(f"From a slider's move to {what}", duration(seconds), "100 ms")
+            yield Row(f"from a slider's move to {what}", duration(seconds), "100 ms")

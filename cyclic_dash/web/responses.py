@@ -54,6 +54,9 @@ def configure(server: Flask, script_hashes: Sequence[str]) -> None:
     @server.after_request
     def finish(response: Response) -> Response:
         response.headers.update(headers)
+        # A browser asks for it again whenever the address changes, as it does at every edit.
+        if request.path.endswith("/assets/icon.svg"):
+            response.headers["Cache-Control"] = "max-age=86400"
         seconds = time.monotonic() - g.get("began", time.monotonic())
         if response.status_code >= 400 or seconds > SLOW_SECONDS:
             log.info(

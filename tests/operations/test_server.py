@@ -22,6 +22,7 @@ def test_health_and_headers(visitor):
     assert "unsafe-eval" not in policy
     assert response.headers["X-Content-Type-Options"] == "nosniff"
     assert visitor.fetch("period")[0].headers["Content-Encoding"] == "gzip"
+    assert "max-age" in visitor.fetch("assets/icon.svg")[0].headers["Cache-Control"]
 
 
 def test_limits_hold_for_links_asks_and_exports(visitor):
