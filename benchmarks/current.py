@@ -31,7 +31,7 @@ LARGEST = {
 def measure() -> Iterator[Row]:
     for what, given in (
         ("the ring's density and current, on three grids", {"method": "fokker-planck"}),
-        ("The master equation's density and current, N = 256", {"model": "rps", "N": 256}),
+        ("the master equation's density and current, N = 256", {"model": "rps", "N": 256}),
     ):
         seconds = median_seconds(lambda given=given: cyclic_dash.run("current", **given), 3)
         yield Row(what, duration(seconds), "1 s")
