@@ -8,6 +8,7 @@ from cyclic_dash import settings
 from cyclic_dash.jobs.disk_store import DiskStore
 from cyclic_dash.jobs.job import CLAIM_SECONDS, LEASE_SECONDS, Job, Snapshot, latest, publish
 from cyclic_dash.jobs.job_process import JobProcess
+from cyclic_dash.jobs.memory import share_one_heap
 from cyclic_dash.jobs.scheduler import Scheduler
 from cyclic_dash.jobs.store import INCIDENT, Store, StoreError
 from cyclic_dash.solvers.threads import one_blas_thread
@@ -110,6 +111,7 @@ def run_worker() -> None:
     # Two jobs' threads must not race to import numba.
     all_studies()
     one_blas_thread()
+    share_one_heap()
     work(url)
 
 

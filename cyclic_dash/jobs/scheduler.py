@@ -15,7 +15,7 @@ from dataclasses import dataclass
 
 from cyclic_dash import settings
 from cyclic_dash.jobs.job import Job, Snapshot, State, publish
-from cyclic_dash.jobs.memory import share_one_heap, trim_heap
+from cyclic_dash.jobs.memory import trim_heap
 from cyclic_dash.jobs.pulse import Pulse
 from cyclic_dash.jobs.store import Store, StoreError
 from cyclic_dash.studies.study import Answer
@@ -57,7 +57,6 @@ class Scheduler:
     """Its threads start with the first job, so it may be made before a server forks."""
 
     def __init__(self, store: Store) -> None:
-        share_one_heap()
         self._store = store
         # It starts one of its own, unless it is given another process's first.
         self.pulse: Pulse | None = None

@@ -12,6 +12,7 @@ from flask import Flask, Response, jsonify
 
 from cyclic_dash import settings
 from cyclic_dash.jobs.manager import QueueManager
+from cyclic_dash.jobs.memory import share_one_heap
 from cyclic_dash.jobs.queue import Queue, open_queue
 from cyclic_dash.jobs.store import StoreError
 from cyclic_dash.solvers.threads import one_blas_thread
@@ -29,6 +30,7 @@ SECRET_SECONDS = 10 * 365 * 86400
 def create_app() -> Dash:
     """The queue is at `app.server.extensions["queue"]`. Close it when the process stops."""
     one_blas_thread()
+    share_one_heap()
     # A request must not wait the default 5 ms for the interpreter each time that it reads a socket.
     sys.setswitchinterval(0.001)
     queue, prefix = open_queue(), url_prefix()

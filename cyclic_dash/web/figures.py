@@ -19,7 +19,7 @@ from cyclic_dash.web.page import Content
 
 Trace = dict[str, Any]
 
-INK, MUTED, GRID, SURFACE = "var(--ink)", "var(--muted)", "var(--grid)", "var(--surface)"
+INK, MUTED, SURFACE = "var(--ink)", "var(--muted)", "var(--surface)"
 BAND = "var(--band)"
 SPECIES_COLOURS = {name: f"var(--{name})" for name in SPECIES}
 # For things that are not species. The first is simulation's colour wherever there is only one.
