@@ -85,7 +85,7 @@ def new_batches(model: Model, start: ArrayLike, streams: Array) -> Array:
             ("exponent", np.float64, LANES),
             ("negative", np.float64, LANES),
             ("sums", np.float64, (len(model.jumps), LANES)),
-            # Or a core's prefetching runs on into the next batch, which another core is writing.
+            # Keeps a core's prefetching out of the next batch, which another core is writing.
             ("gap", np.uint8, 4096),
         ]
     )
