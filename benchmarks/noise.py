@@ -11,7 +11,7 @@ from benchmarks.harness import (
     timed_answers,
 )
 from cyclic_dash import run
-from cyclic_dash.studies.slowing.cycle_timing import cycle_phase, mean_field
+from cyclic_dash.studies.period.cycle_timing import cycle_phase, mean_field
 
 CLOSED_FORMS = {
     "spectrum": "quasi-cycles?method=lna",

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cyclic_dash.settings import SettingError
-from cyclic_dash.solvers.threads import one_blas_thread
+from cyclic_dash.solvers.kernels.threads import one_blas_thread
 from cyclic_dash.studies.params import Params, Refusal
 from cyclic_dash.studies.registry import all_studies, find_study
 from cyclic_dash.studies.results import headline, result_of, writer_for

@@ -5,7 +5,7 @@ import sys
 import pytest
 from hypothesis import settings
 
-from cyclic_dash.solvers.threads import one_blas_thread
+from cyclic_dash.solvers.kernels.threads import one_blas_thread
 from tests.support.browser import ReusedDashboard, chromium, find_chromium
 from tests.support.server import Server
 

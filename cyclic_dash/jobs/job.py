@@ -80,7 +80,7 @@ class Snapshot:
     # It has been started again, because its worker died.
     restarted: bool = False
     # The pulse of the process that has it, while one does.
-    keeper: str = ""
+    owner_pulse: str = ""
     revision: str = field(default_factory=lambda: secrets.token_hex(6), init=False)
 
     @property

@@ -41,7 +41,9 @@ class JobProcess:
         self._watcher.start()
 
     def submit(self, job: Job, visitor: str, restarted: bool) -> None:
-        publish(self._store, job, Snapshot("waiting", restarted=restarted, keeper=self._pulse.name))
+        publish(
+            self._store, job, Snapshot("waiting", restarted=restarted, owner_pulse=self._pulse.name)
+        )
         # If the process has died, the pulse stops and a later poll sends the job elsewhere.
         with self._lock, contextlib.suppress(OSError):
             self._outgoing.send((job, visitor, restarted))

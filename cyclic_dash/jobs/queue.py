@@ -11,7 +11,7 @@ from cyclic_dash.jobs.job_process import JobProcess
 from cyclic_dash.jobs.memory import share_one_heap
 from cyclic_dash.jobs.scheduler import Scheduler
 from cyclic_dash.jobs.store import INCIDENT, Store, StoreError
-from cyclic_dash.solvers.threads import one_blas_thread
+from cyclic_dash.solvers.kernels.threads import one_blas_thread
 from cyclic_dash.studies.registry import all_studies
 
 
@@ -67,7 +67,7 @@ class Queue:
             return str(error)
 
     def _in_hand(self, snapshot: Snapshot) -> bool:
-        return bool(snapshot.keeper and self.store.get(snapshot.keeper))
+        return bool(snapshot.owner_pulse and self.store.get(snapshot.owner_pulse))
 
     def _start(self, job: Job, visitor: str, last: Snapshot) -> Snapshot:
         if last.ended or self._in_hand(last):

@@ -39,7 +39,7 @@ class _Task:
     job: Job
     visitor: str
     restarted: bool
-    keeper: str
+    owner_pulse: str
     answers: Iterator[Answer]
     answer: Answer | None = None
     spent: float = 0.0
@@ -50,7 +50,7 @@ class _Task:
     ending: Snapshot | None = None
 
     def snapshot(self, state: State) -> Snapshot:
-        return Snapshot(state, self.answer, restarted=self.restarted, keeper=self.keeper)
+        return Snapshot(state, self.answer, restarted=self.restarted, owner_pulse=self.owner_pulse)
 
 
 class Scheduler:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.solvers.threads import one_blas_thread
+from cyclic_dash.solvers.kernels.threads import one_blas_thread
 from cyclic_dash.studies.params import Params, Refusal
 from cyclic_dash.studies.registry import find_study
 from cyclic_dash.studies.study import Answer

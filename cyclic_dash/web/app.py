@@ -15,7 +15,7 @@ from cyclic_dash.jobs.manager import QueueManager
 from cyclic_dash.jobs.memory import share_one_heap
 from cyclic_dash.jobs.queue import Queue, open_queue
 from cyclic_dash.jobs.store import StoreError
-from cyclic_dash.solvers.threads import one_blas_thread
+from cyclic_dash.solvers.kernels.threads import one_blas_thread
 from cyclic_dash.version import __version__
 from cyclic_dash.web import responses
 from cyclic_dash.web.exports import export_routes

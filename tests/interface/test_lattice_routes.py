@@ -7,7 +7,7 @@ from flask import Flask
 from PIL import Image, ImageSequence
 
 from cyclic_dash import run
-from cyclic_dash.solvers.lattice import ATTEMPTS_PER_CALL
+from cyclic_dash.solvers.lattice.attempts import ATTEMPTS_PER_CALL
 from cyclic_dash.web.pages.lattice import ROUTES
 from tests.support.lattice import ask_after, frames_in, message
 

@@ -8,13 +8,13 @@ from cyclic_dash.web.warm_up import warm_up
 from tests.support.server import environment
 
 RATES = """
-from cyclic_dash.solvers.compile import inline
+from cyclic_dash.solvers.kernels.compile import inline
 @inline
 def rate(x):
     return {factor} * x
 """
 PROGRAM = """
-from cyclic_dash.solvers.compile import kernel
+from cyclic_dash.solvers.kernels.compile import kernel
 from rates import rate
 def solver(model):
     @kernel

@@ -13,12 +13,12 @@ import cyclic_dash
 from cyclic_dash.models.may_leonard import MAY_LEONARD
 from cyclic_dash.models.replicator import SCHEMES
 from cyclic_dash.models.simplex import SPECIES
-from cyclic_dash.solvers.attractors import central_attractor
-from cyclic_dash.solvers.bifurcation_curves import hopf_curves
-from cyclic_dash.solvers.branches import find_branches
-from cyclic_dash.solvers.taylor import normal_form
-from cyclic_dash.studies.bifurcations.branch_theory import outer_series
-from cyclic_dash.studies.bifurcations.families import Setting, competitors_equilibria
+from cyclic_dash.solvers.continuation.bifurcation_curves import hopf_curves
+from cyclic_dash.solvers.continuation.branches import find_branches
+from cyclic_dash.solvers.continuation.taylor import normal_form
+from cyclic_dash.solvers.deterministic.attractors import central_attractor
+from cyclic_dash.studies.bifurcation.branch_theory import outer_series
+from cyclic_dash.studies.bifurcation.families import Setting, competitors_equilibria
 from cyclic_dash.theory.may_leonard import cylindrical
 
 run = cache(cyclic_dash.run)

@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cyclic_dash.models.model import Model
-from cyclic_dash.solvers.bifurcation_curves import fold_curves, hopf_curves
-from cyclic_dash.solvers.branches import find_branches
-from cyclic_dash.solvers.cycles import CycleBranch
-from cyclic_dash.solvers.family import Family
-from cyclic_dash.solvers.regions import find_regions
-from cyclic_dash.solvers.taylor import equilibrium_series, normal_form
+from cyclic_dash.solvers.continuation.bifurcation_curves import fold_curves, hopf_curves
+from cyclic_dash.solvers.continuation.branches import find_branches
+from cyclic_dash.solvers.continuation.cycles import CycleBranch
+from cyclic_dash.solvers.continuation.family import Family
+from cyclic_dash.solvers.continuation.regions import find_regions
+from cyclic_dash.solvers.continuation.taylor import equilibrium_series, normal_form
 
 
 def flow(species, drift, *windows, reach=2.0):
@@ -170,7 +170,7 @@ def test_the_fold_curve_of_the_cusp_catastrophe():
     a, b = curve.values
     assert (curve.kind, b.max()) == ("fold", pytest.approx(1))
     assert 27 * a**2 == pytest.approx(4 * b**3, abs=1e-10)
-    assert [(each.kind, each.values) for each in curve.landmarks] == [
+    assert [(each.kind, each.values) for each in curve.boundary] == [
         ("cusp", pytest.approx((0, 0), abs=1e-9))
     ]
 
@@ -191,7 +191,7 @@ def test_a_hopf_curve_ends_at_a_bogdanov_takens_point_and_leaves_out_neutral_sad
 
     (curve,) = hopf_curves(flow(2, drift, (-0.4, 0.5), (-1, 1), reach=3))
     assert set(curve.endings) == {"window", "double zero"}
-    assert curve.landmarks[0].values == pytest.approx((0, 0), abs=1e-6)
+    assert curve.boundary[0].values == pytest.approx((0, 0), abs=1e-6)
 
 
 def test_regions_have_the_areas_that_their_curves_bound():

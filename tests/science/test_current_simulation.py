@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import cyclic_dash
-from cyclic_dash.solvers.sampling import cut_crossed
-from cyclic_dash.studies.currents.simulation import Plan
-from cyclic_dash.studies.currents.systems import Ring
+from cyclic_dash.solvers.stochastic.sampling import cut_crossed
+from cyclic_dash.studies.current.simulation import Plan
+from cyclic_dash.studies.current.systems import Ring
 from cyclic_dash.theory import ring
 
 places = st.tuples(st.integers(-5, 5), st.integers(-5, 5))

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import cyclic_dash
-from cyclic_dash.solvers.contours import contours
-from cyclic_dash.solvers.currents import Current
-from cyclic_dash.solvers.master import build_chain, stationary
-from cyclic_dash.studies.currents.stationary import on_grid
-from cyclic_dash.studies.currents.systems import FixedPoint, Ring, RockPaperScissors
+from cyclic_dash.solvers.markov.contours import contours
+from cyclic_dash.solvers.markov.currents import Current
+from cyclic_dash.solvers.markov.master import build_chain, stationary
+from cyclic_dash.studies.current.stationary import on_grid
+from cyclic_dash.studies.current.systems import FixedPoint, Ring, RockPaperScissors
 from cyclic_dash.studies.params import Refusal
 
 
@@ -105,8 +105,8 @@ def test_the_window_of_states_loses_nothing():
     whole = RockPaperScissors(0.5, 0.1, 240, "minimal").cells(1, 0)
     whole = whole[:, (whole[:2] > 0).all(axis=0)]
     assert system.cells(1 / 240, 0).shape[1] < 0.7 * whole.shape[1]
-    expected = master_current(system, whole).omega(system.hub)
-    assert master_current(system).omega(system.hub) == pytest.approx(expected, rel=1e-6)
+    expected = master_current(system, whole).omega(system.pivot)
+    assert master_current(system).omega(system.pivot) == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from scipy.special import iv
 import cyclic_dash
 from cyclic_dash.models.replicator import SCHEMES
 from cyclic_dash.models.two_species import PATCH, RING
-from cyclic_dash.solvers.linear_noise import NotStable, linear_noise
+from cyclic_dash.solvers.stochastic.linear_noise import NotStable, linear_noise
 from cyclic_dash.theory import ring
 from cyclic_dash.theory.circle import CircleDiffusion, angles
 

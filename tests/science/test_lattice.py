@@ -11,14 +11,14 @@ from scipy import sparse, stats
 from cyclic_dash import run
 from cyclic_dash.models.lattice import Rule, invasion, mobile, starting_pattern
 from cyclic_dash.models.simplex import SPECIES
-from cyclic_dash.solvers import fixation
-from cyclic_dash.solvers.lanes import rounds
-from cyclic_dash.solvers.lattice import Lattice, tabulate
-from cyclic_dash.solvers.random import streams
+from cyclic_dash.solvers.kernels.random import streams
+from cyclic_dash.solvers.lattice import fixation
+from cyclic_dash.solvers.lattice.attempts import Lattice, tabulate
+from cyclic_dash.solvers.stochastic.lanes import rounds
+from cyclic_dash.studies.lattice.fixation import wilson_interval
+from cyclic_dash.studies.lattice.lattice import wavelength
+from cyclic_dash.studies.lattice.lattice_setup import Setup
 from cyclic_dash.studies.params import Refusal
-from cyclic_dash.studies.spatial.fixation import wilson_interval
-from cyclic_dash.studies.spatial.lattice import wavelength
-from cyclic_dash.studies.spatial.lattice_setup import Setup
 
 START = (0.5, 0.3, 0.2)
 EMPTY = 3

@@ -9,7 +9,7 @@ from scipy.integrate import solve_ivp
 from cyclic_dash import run
 from cyclic_dash.models.pairs import BONDS, ORDERINGS, PAIRS, bonds_on, independent_bonds
 from cyclic_dash.models.simplex import SPECIES
-from cyclic_dash.studies.spatial.lattice_setup import Setup
+from cyclic_dash.studies.lattice.lattice_setup import Setup
 
 RATES = (0.4, 1.0, 0.7)
 

@@ -8,10 +8,10 @@ from scipy.signal import lfilter
 import cyclic_dash
 from cyclic_dash.models.replicator import IMITATION, MORAN, cyclic_payoff, imitation_constants
 from cyclic_dash.models.simplex import triangular_grid
-from cyclic_dash.solvers.backward import share_modes
-from cyclic_dash.solvers.estimates import mean_and_error
-from cyclic_dash.solvers.master import build_chain, stationary
-from cyclic_dash.solvers.spectra import Fluctuations, peak_of
+from cyclic_dash.solvers.markov.backward import share_modes
+from cyclic_dash.solvers.markov.master import build_chain, stationary
+from cyclic_dash.solvers.stochastic.estimates import mean_and_error
+from cyclic_dash.solvers.stochastic.spectra import Fluctuations, peak_of
 from cyclic_dash.studies.params import Refusal
 
 SMALL = {"N": 90, "mu": 0.03}

@@ -7,10 +7,10 @@ from scipy.integrate import solve_ivp
 import cyclic_dash
 from cyclic_dash.models.replicator import SCHEMES
 from cyclic_dash.models.simplex import CENTRE, SPECIES, to_plane
-from cyclic_dash.solvers.edge_chain import invasion
+from cyclic_dash.solvers.markov.edge_chain import invasion
 from cyclic_dash.studies.params import Refusal
-from cyclic_dash.studies.slowing.cycle_timing import cycle_phase, master_period
-from cyclic_dash.studies.slowing.geometric_phase import angle_drift, angles, time_at
+from cyclic_dash.studies.period.cycle_timing import cycle_phase, master_period
+from cyclic_dash.studies.period.geometric_phase import angle_drift, angles, time_at
 
 MINIMAL = SCHEMES["minimal"]
 

@@ -6,9 +6,9 @@ from typing import Annotated
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.studies.bifurcations import branch, may_leonard
-from cyclic_dash.studies.bifurcations.families import Alpha, Beta
-from cyclic_dash.studies.bifurcations.regions import Compare, planes
+from cyclic_dash.studies.bifurcation import branch, may_leonard
+from cyclic_dash.studies.bifurcation.families import Alpha, Beta
+from cyclic_dash.studies.bifurcation.regions import Compare, planes
 from cyclic_dash.studies.fields import Switch
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures

@@ -7,8 +7,8 @@ from typing import Annotated, ClassVar
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.studies.bifurcations import branch, may_leonard
-from cyclic_dash.studies.bifurcations.families import FREE, Mu
+from cyclic_dash.studies.bifurcation import branch, may_leonard
+from cyclic_dash.studies.bifurcation.families import FREE, Mu
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.theory.may_leonard import cylindrical, hopf_mutation_rate, hopf_total
 from cyclic_dash.web import figures, wording

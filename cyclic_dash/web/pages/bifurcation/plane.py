@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cyclic_dash.studies.bifurcations import regions
-from cyclic_dash.studies.bifurcations.families import FREE
+from cyclic_dash.studies.bifurcation import regions
+from cyclic_dash.studies.bifurcation.families import FREE
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
@@ -28,7 +28,7 @@ def draw_plane(answer: Answer, values: Linked) -> Scene:
     tables = answer.tables
     traces = [*_shading(tables.get("shading")), *_curves(tables.get("curves"), x, y)]
     traces += [*_other_hopf_lines(tables.get("other Hopf lines")), *_guides(values)]
-    if marks := tables.get("landmarks"):
+    if marks := tables.get("boundary"):
         places = np.column_stack([marks[x], marks[y]]).tolist()
         hover = figures.hover(marks["kind"].tolist())
         dots = figures.points(marks[x], marks[y], colour=INK, size=7, customdata=places, **hover)

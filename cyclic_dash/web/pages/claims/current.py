@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from cyclic_dash.studies.currents import current, current_sweep
+from cyclic_dash.studies.current import current, current_sweep
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import wording
 from cyclic_dash.web.pages.claims import Claim

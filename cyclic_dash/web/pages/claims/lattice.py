@@ -9,7 +9,7 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES
-from cyclic_dash.studies.spatial import fixation, fixation_sweep, lattice, pairs
+from cyclic_dash.studies.lattice import fixation, fixation_sweep, lattice, pairs
 from cyclic_dash.studies.study import Answer, Study
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.pages.claims import Claim

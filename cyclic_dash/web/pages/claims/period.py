@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cyclic_dash.studies.slowing import period, period_sweep
+from cyclic_dash.studies.period import period, period_sweep
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.pages.claims import Claim

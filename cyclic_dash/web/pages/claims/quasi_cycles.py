@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cyclic_dash.studies.fluctuations import escape, escape_sweep, moran_paths, quasi_cycles
+from cyclic_dash.studies.quasi_cycles import escape, escape_sweep, moran_paths, quasi_cycles
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import wording
 from cyclic_dash.web.pages.claims import Claim

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.studies.slowing import edge, kicks, period_theory, phase_drift
+from cyclic_dash.studies.period import edge, kicks, period_theory, phase_drift
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory.period_laws import logarithmic_law, region
 from cyclic_dash.web import wording

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Annotated, Any, ClassVar
 
 from cyclic_dash.studies.common import POPULATION
-from cyclic_dash.studies.currents import params
-from cyclic_dash.studies.currents.systems import FixedPoint, Ring, RockPaperScissors, System
+from cyclic_dash.studies.current import params
+from cyclic_dash.studies.current.systems import FixedPoint, Ring, RockPaperScissors, System
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
 from cyclic_dash.web import figures, ternary, wording
 from cyclic_dash.web.figures import Trace

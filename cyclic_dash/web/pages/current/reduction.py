@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from cyclic_dash.studies.currents import current
-from cyclic_dash.studies.currents.params import METHODS, Capacity, RingParams
+from cyclic_dash.studies.current import current
+from cyclic_dash.studies.current.params import METHODS, Capacity, RingParams
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.figures import INK, MUTED

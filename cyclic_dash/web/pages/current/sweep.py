@@ -5,8 +5,8 @@ from typing import Annotated
 
 import numpy as np
 
-from cyclic_dash.studies.currents import current, current_sweep
-from cyclic_dash.studies.currents.params import METHODS, SIMULATIONS
+from cyclic_dash.studies.current import current, current_sweep
+from cyclic_dash.studies.current.params import METHODS, SIMULATIONS
 from cyclic_dash.studies.fields import Switch
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, wording

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Annotated, Any, ClassVar
 
-from cyclic_dash.studies.currents.current import CurrentParams
-from cyclic_dash.studies.currents.params import Simulated
-from cyclic_dash.studies.currents.systems import System
+from cyclic_dash.studies.current.current import CurrentParams
+from cyclic_dash.studies.current.params import Simulated
+from cyclic_dash.studies.current.systems import System
 from cyclic_dash.studies.fields import Switch
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.web.figures import INK, SERIES, SIMULATED, Trace

@@ -14,8 +14,8 @@ from flask import Response, abort
 from PIL import GifImagePlugin, Image
 from pydantic import Field
 
-from cyclic_dash.solvers.threads import in_parallel
-from cyclic_dash.studies.spatial.lattice_setup import SIZE
+from cyclic_dash.solvers.kernels.threads import in_parallel
+from cyclic_dash.studies.lattice.lattice_setup import SIZE
 from cyclic_dash.web.pages.lattice.frames import Header, packed_length, read_message, unpack
 
 PIXELS_PER_PIECE = 2**21

@@ -20,11 +20,11 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from cyclic_dash.models.lattice import EMPTY
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.pairs import bonds_on
-from cyclic_dash.solvers.lattice import ATTEMPTS_PER_CALL, Lattice
-from cyclic_dash.solvers.threads import in_parallel
+from cyclic_dash.solvers.kernels.threads import in_parallel
+from cyclic_dash.solvers.lattice.attempts import ATTEMPTS_PER_CALL, Lattice
+from cyclic_dash.studies.lattice.approximations import Approximation, approximations
+from cyclic_dash.studies.lattice.lattice_setup import Setup
 from cyclic_dash.studies.params import Refusal
-from cyclic_dash.studies.spatial.approximations import Approximation, approximations
-from cyclic_dash.studies.spatial.lattice_setup import Setup
 
 LONGEST_HEADER = 4096
 # With ATTEMPTS_PER_CALL, these hold a reply to about 0.1 s: its sites to compress, and the time

@@ -14,8 +14,8 @@ from pydantic import model_validator
 
 from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.studies.fields import Number
-from cyclic_dash.studies.spatial import lattice
-from cyclic_dash.studies.spatial.lattice_setup import EPOCHS, RuleName, Setup, Size
+from cyclic_dash.studies.lattice import lattice
+from cyclic_dash.studies.lattice.lattice_setup import EPOCHS, RuleName, Setup, Size
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary, wording
 from cyclic_dash.web.figures import INK, MUTED, SERIES, SIMULATED, SPECIES_COLOURS

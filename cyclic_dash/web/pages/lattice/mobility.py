@@ -7,10 +7,10 @@ from typing import Annotated
 import numpy as np
 
 from cyclic_dash.models.lattice import EMPTY
-from cyclic_dash.studies.spatial import fixation, fixation_sweep, lattice
-from cyclic_dash.studies.spatial.fixation import Deadline, TrialCount
-from cyclic_dash.studies.spatial.fixation_sweep import Mobilities, Sizes
-from cyclic_dash.studies.spatial.lattice_setup import MOBILITY, SIZE, Mobility, RuleName
+from cyclic_dash.studies.lattice import fixation, fixation_sweep, lattice
+from cyclic_dash.studies.lattice.fixation import Deadline, TrialCount
+from cyclic_dash.studies.lattice.fixation_sweep import Mobilities, Sizes
+from cyclic_dash.studies.lattice.lattice_setup import MOBILITY, SIZE, Mobility, RuleName
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.figures import SERIES, SIMULATED, SPECIES_COLOURS, SYMBOLS

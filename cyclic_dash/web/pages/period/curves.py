@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.studies.slowing.cycle_timing import METHODS
+from cyclic_dash.studies.period.cycle_timing import METHODS
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.figures import SERIES, SYMBOLS, Trace

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from cyclic_dash.studies.common import Population
-from cyclic_dash.studies.slowing import period_sweep, period_theory, phase_drift
-from cyclic_dash.studies.slowing.cycle_timing import Cycles, Timed
+from cyclic_dash.studies.period import period_sweep, period_theory, phase_drift
+from cyclic_dash.studies.period.cycle_timing import Cycles, Timed
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory.period_laws import crossover
 from cyclic_dash.web import figures, wording

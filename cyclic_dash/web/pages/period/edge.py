@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from cyclic_dash.models.replicator import SCHEMES
-from cyclic_dash.studies.slowing import edge
-from cyclic_dash.studies.slowing.edge import Invasions
+from cyclic_dash.studies.period import edge
+from cyclic_dash.studies.period.edge import Invasions
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory.period_laws import hitting_time_bound
 from cyclic_dash.web import figures, wording

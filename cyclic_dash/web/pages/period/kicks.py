@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from cyclic_dash.models.simplex import CENTRE, to_plane
-from cyclic_dash.studies.slowing import isochrons, kicks
-from cyclic_dash.studies.slowing.kicks import KickParams
+from cyclic_dash.studies.period import isochrons, kicks
+from cyclic_dash.studies.period.kicks import KickParams
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary, wording
 from cyclic_dash.web.figures import INK, MUTED, SERIES

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from cyclic_dash.studies.slowing.cycle_timing import SIMULATIONS
-from cyclic_dash.studies.slowing.period import PeriodParams
+from cyclic_dash.studies.period.cycle_timing import SIMULATIONS
+from cyclic_dash.studies.period.period import PeriodParams
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary, wording
 from cyclic_dash.web.figures import INK, SIMULATED

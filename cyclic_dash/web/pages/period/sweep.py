@@ -11,7 +11,7 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.studies.fields import Choice
 from cyclic_dash.studies.limits import check_simplex_states
 from cyclic_dash.studies.params import Refusal
-from cyclic_dash.studies.slowing import period, period_sweep, period_theory
+from cyclic_dash.studies.period import period, period_sweep, period_theory
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory import period_laws
 from cyclic_dash.web import figures

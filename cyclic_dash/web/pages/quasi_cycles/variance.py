@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.studies.fluctuations import variance_sweep
-from cyclic_dash.studies.fluctuations.quasi_cycles import METHODS
-from cyclic_dash.studies.fluctuations.variance_sweep import Variances
+from cyclic_dash.studies.quasi_cycles import variance_sweep
+from cyclic_dash.studies.quasi_cycles.quasi_cycles import METHODS
+from cyclic_dash.studies.quasi_cycles.variance_sweep import Variances
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, wording
 from cyclic_dash.web.figures import MUTED, Trace

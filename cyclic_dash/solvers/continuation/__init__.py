@@ -1,0 +1,1 @@
+"""Equilibria and cycles followed as parameters vary, and their bifurcations."""

@@ -1,0 +1,147 @@
+"""Fold, branch-point and Hopf curves in a plane of two parameters.
+
+Each is a curve of equilibria on which one more equation holds: det J = 0, or λ_i + λ_j = 0 for
+some pair of eigenvalues. Such a pair is ±iω at a Hopf point. It may also be ±ν, which is no
+bifurcation, or 0 twice. The product λ_iλ_j tells these apart.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from cyclic_dash.models.model import Array
+from cyclic_dash.solvers.continuation.arclength import Curve, Ending
+from cyclic_dash.solvers.continuation.branches import FLAT, Kind
+from cyclic_dash.solvers.continuation.family import (
+    Family,
+    Subspace,
+    opposite_eigenvalues,
+    zero_eigenvalue,
+)
+
+# For each independent density, and once more.
+STARTS = 24
+# Negative equilibria can escape to infinity. Beyond this their folds barely move in the plane.
+FARTHEST = 20
+# A curve that moves less than this in the plane, for each unit of its length, stands still there.
+STILL = 1e-5
+
+
+@dataclass(frozen=True)
+class Landmark:
+    kind: Literal["cusp", "double zero"]
+    values: tuple[float, float]
+    state: Array
+
+
+@dataclass(frozen=True)
+class BifurcationCurve:
+    """`values` has shape (2, points) and `states` (species, points). Densities may be negative."""
+
+    kind: Kind
+    values: Array
+    states: Array
+    boundary: list[Landmark]
+    endings: tuple[Ending, Ending]
+
+    @property
+    def non_negative(self) -> Array:
+        return self.states.min(axis=0) > -1e-12
+
+
+def hopf_curves(family: Family) -> Iterator[BifurcationCurve]:
+    """Where two eigenvalues of a non-negative equilibrium cross the imaginary axis together."""
+
+    def barrier(u: Array) -> Ending | None:
+        if u[:-2].min() < -1e-14:
+            return "extinction"
+        return "double zero" if _squared_frequency(family, u) < -FLAT else None
+
+    if family.model.species - family.model.closed < 2:
+        return
+    known: list[Curve] = []
+    for space in family.distinct_subspaces():
+        system = space.bifurcation(opposite_eigenvalues)
+        seeds = space.solutions(system, family.scatter(STARTS * (space.freedom + 1)))
+        for curve in space.curves(system, seeds, barrier, known):
+            squares = _squared_frequency(family, curve.points)
+            if squares.max() < FLAT:
+                yield _outline(space, "branch point", curve, [])
+            else:
+                yield _outline(space, "Hopf", curve, _double_zeros(family, curve, squares))
+
+
+def fold_curves(family: Family) -> Iterator[BifurcationCurve]:
+    """Where one eigenvalue crosses zero. Folds of negative equilibria are followed too."""
+    known: list[Curve] = []
+    for space in family.distinct_subspaces():
+        system, count = space.bifurcation(zero_eigenvalue), STARTS * (space.freedom + 1)
+        starts = np.vstack([family.scatter(count // 2, lowest=low) for low in (0, -0.5, -4, -8)])
+        for curve in space.curves(system, space.solutions(system, starts), _too_far, known):
+            if abs(curve.tangents[:, -2:]).max() < STILL:
+                continue
+            # At a fold the zero eigenvalue belongs to the subspace, and not to an invader.
+            within = space.equilibrium(curve.points)[1][..., :-2]
+            if np.median(np.linalg.svd(within, compute_uv=False)[:, -1]) < 1e-9:
+                yield _outline(space, "fold", curve, _cusps(curve))
+            else:
+                yield _outline(space, "branch point", curve, [])
+
+
+def _too_far(u: Array) -> Ending | None:
+    return "unbounded" if abs(u).max() > FARTHEST else None
+
+
+def _squared_frequency(family: Family, u: Array) -> Array:
+    """λ_iλ_j for the pair of eigenvalues whose sum is nearest to zero."""
+    eigenvalues = np.linalg.eigvals(family.jacobians(u))
+    one, other = (eigenvalues[..., k] for k in np.triu_indices(eigenvalues.shape[-1], 1))
+    nearest = abs(one + other).argmin(axis=-1, keepdims=True)
+    return np.take_along_axis(one * other, nearest, axis=-1)[..., 0].real
+
+
+def _double_zeros(family: Family, curve: Curve, squares: Array) -> list[Array]:
+    """The frequency vanishes where a Hopf curve ends, and where the turning reverses."""
+
+    def point_at(place: float) -> Array:
+        k = min(int(place), len(squares) - 2)
+        return curve.node_at(k, place - k).point
+
+    ends = zip(curve.points[[0, -1]], curve.endings, strict=True)
+    found = [point for point, ending in ends if ending == "double zero"]
+    dips = (squares[1:-1] < squares[:-2]) & (squares[1:-1] <= squares[2:])
+    for k in np.flatnonzero(dips & (squares[1:-1] < 0.5 * np.maximum(squares[:-2], squares[2:]))):
+        lowest = minimize_scalar(
+            lambda place: _squared_frequency(family, point_at(place)),
+            bounds=(k, k + 2),
+            options={"xatol": 1e-8},
+        )
+        if lowest.fun < FLAT:
+            found.append(point_at(lowest.x))
+    return found
+
+
+def _cusps(curve: Curve) -> list[Array]:
+    """The curve is smooth, but its shadow on the plane stops and turns back."""
+    heading = curve.tangents[:, -2:]
+    found = []
+    for k in np.flatnonzero((heading[:-1] * heading[1:]).sum(axis=1) < -(STILL**2)).tolist():
+        _, node = curve.locate(k, lambda node, k=k: node.tangent[-2:] @ heading[k])  # type: ignore[misc]
+        # A hairpin turns back too, but without stopping.
+        if np.hypot(*node.tangent[-2:]) < STILL:
+            found.append(node.point)
+    return found
+
+
+def _outline(space: Subspace, kind: Kind, curve: Curve, special: list[Array]) -> BifurcationCurve:
+    family, points = space.family, space.snap(curve.points)
+    boundary = []
+    for point in special:
+        across, up = map(float, family.values(point))
+        name: Literal["cusp", "double zero"] = "cusp" if kind == "fold" else "double zero"
+        boundary.append(Landmark(name, (across, up), family.states(point)))
+    values = np.array(family.values(points))
+    return BifurcationCurve(kind, values, family.states(points), boundary, curve.endings)

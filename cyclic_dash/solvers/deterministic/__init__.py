@@ -1,0 +1,1 @@
+"""The mean field: orbits, equilibria, attractors and the phase of a cycle."""

@@ -1,0 +1,1 @@
+"""The master equation and other Markov chains, solved by linear algebra."""

@@ -1,0 +1,53 @@
+"""The chain of states along one edge of the simplex, where only two species are present.
+
+With i of the second species, let q_i and p_i be the propensities to gain and to lose one. The
+chance h of ending at either corner, and the mean time τ to end, obey
+
+    q_i(h_{i+1} − h_i) + p_i(h_{i−1} − h_i) = 0,    q_i(τ_{i+1} − τ_i) + p_i(τ_{i−1} − τ_i) = −1.
+
+Yang et al. (2017), eqs. 30 and 34, solve these by products of p/q, which underflow in a large
+population and are 0/0 where p = 0. Elimination on the tridiagonal system has neither trouble.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_banded
+
+from cyclic_dash.models.model import Array, Constants, Model, Values
+from cyclic_dash.solvers.kernels.compile import inline
+
+FIXED, LOST = 1.0, 2.0
+
+
+@inline
+def corner_reached(counts: Values, boundary: Values) -> float:
+    """The region for simulating the chain: 0 until the second species is fixed or lost."""
+    return FIXED * (counts[0] == 0) + LOST * (counts[1] == 0)
+
+
+@dataclass(frozen=True)
+class Invasion:
+    """Each array is for a start with 1, 2, …, N − 1 invaders."""
+
+    fixation: Array
+    # One minus the above, to full relative accuracy.
+    loss: Array
+    time: Array
+
+
+def invasion(model: Model, p: Constants, size: int) -> Invasion:
+    """The second species against the first. The rates must not create any other."""
+    shares = np.zeros((model.species, size - 1))
+    shares[1] = np.arange(1, size) / size
+    shares[0] = shares[1, ::-1]
+    rates, gains = model.rate_table(shares, p), model.stoichiometry[:, 1]
+    up, down = size * rates[gains > 0].sum(axis=0), size * rates[gains < 0].sum(axis=0)
+    del shares, rates
+    exits = up + down
+    up, down = up / exits, down / exits
+    sources = np.zeros((size - 1, 3))
+    sources[-1, 0], sources[0, 1], sources[:, 2] = up[-1], down[0], 1 / exits
+    bands = np.array([-np.roll(up, 1), np.ones(size - 1), -np.roll(down, -1)])
+    fixation, loss, time = solve_banded((1, 1), bands, sources).T
+    return Invasion(np.minimum(fixation, 1), loss, time)

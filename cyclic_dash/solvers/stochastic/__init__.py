@@ -1,0 +1,1 @@
+"""A finite population: simulated paths and ensembles, and their linear-noise limit."""

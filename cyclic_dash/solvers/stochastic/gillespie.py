@@ -1,0 +1,112 @@
+"""Exact simulation: the direct method of Gillespie (1977), without a branch.
+
+Each event uses one draw of its replica's stream, which both picks the jump and sets the wait.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numba.cpython.unsafe.tuple import tuple_setitem
+
+from cyclic_dash.models.model import Constants, Model, Values
+from cyclic_dash.solvers.kernels.compile import inline
+from cyclic_dash.solvers.kernels.random import (
+    STRIDE,
+    draw,
+    finish_logarithm,
+    reduce_for_logarithm,
+    two_uniforms,
+)
+from cyclic_dash.solvers.stochastic.lanes import LANES, Region, Stepper, column
+
+
+@cache
+def direct_method(model: Model) -> tuple[Callable[..., Values], Callable[..., Values]]:
+    """The two halves of choosing an event, for use inside kernels.
+
+    Their loops have constant bounds, so they unroll, and the tuples live in registers.
+    """
+    rates, jumps, clamped = model.rates, model.stoichiometry, model.clamped
+    reactions, species = jumps.shape
+    last_jump = tuple(jumps[-1].tolist())
+
+    @inline
+    def running_sums(counts: Values, p: Constants, per_capita: float) -> Values:
+        """The rates' running sums, and whether a rate was clamped."""
+        x = counts
+        for s in range(species):
+            x = tuple_setitem(x, s, counts[s] * per_capita)
+        sums = rates(x, p)
+        total, negative = 0.0, False
+        for k in range(reactions):
+            rate = sums[k]
+            if clamped:
+                negative |= rate < 0
+                rate = max(rate, 0.0)
+            total = total + rate if k else rate
+            sums = tuple_setitem(sums, k, total)
+        return sums, negative
+
+    @inline
+    def chosen_jump(sums: Values, pick: float) -> Values:
+        """The first jump whose running sum exceeds the target. None of rate zero can."""
+        target, jump = pick * sums[-1], last_jump
+        for k in range(reactions - 2, -1, -1):
+            for s in range(species):
+                jump = tuple_setitem(jump, s, jumps[k, s] if target < sums[k] else jump[s])
+        return jump
+
+    return running_sums, chosen_jump
+
+
+@cache
+def exact(model: Model, region: Region) -> Stepper:
+    """The stepper that takes one event in every lane at each step."""
+    running_sums, chosen_jump = direct_method(model)
+    reactions, species = model.stoichiometry.shape
+    no_counts, no_sums, clamped = (0.0,) * species, (0.0,) * reactions, model.clamped
+
+    @inline
+    def consider(batch: Any, lane: int, p: Constants, size: float) -> None:
+        sums, negative = running_sums(column(batch.counts, lane, no_counts), p, 1 / size)
+        for k in range(reactions):
+            batch.sums[k, lane] = sums[k]
+        batch.due[lane] = batch.clock[lane] + batch.wait[lane] / (sums[-1] * size)
+        if clamped:
+            batch.negative[lane] = 1.0 if negative else 0.0
+
+    @inline
+    def commit(batch: Any, lane: int, boundary: Constants) -> None:
+        counts, due = column(batch.counts, lane, no_counts), batch.due[lane]
+        jump = chosen_jump(column(batch.sums, lane, no_sums), batch.pick[lane])
+        moves = (due < batch.deadline[lane]) & (region(counts, boundary) == batch.home[lane])
+        taken = 1.0 if moves else 0.0
+        for s in range(species):
+            batch.counts[s, lane] = counts[s] + taken * jump[s]
+        # A plain choice would compile to a masked store, which is slow without AVX-512.
+        batch.clock[lane] = max(batch.clock[lane], due if moves else 0.0)
+        batch.stream[lane] += STRIDE if moves else np.uint64(0)
+        batch.steps[lane] += taken
+        if clamped:
+            batch.clamps[lane] += taken * batch.negative[lane]
+
+    @inline
+    def step(
+        batch: Any, p: Constants, size: float, dt: float, boundary: Constants, steps: int
+    ) -> None:
+        for _ in range(steps):
+            # Five short loops, because one long chain of dependent operations stalls the core.
+            for lane in range(LANES):
+                batch.pick[lane], batch.wait[lane] = two_uniforms(draw(batch.stream[lane]))
+            for lane in range(LANES):
+                batch.exponent[lane], batch.wait[lane] = reduce_for_logarithm(batch.wait[lane])
+            for lane in range(LANES):
+                batch.wait[lane] = -finish_logarithm(batch.exponent[lane], batch.wait[lane])
+            for lane in range(LANES):
+                consider(batch, lane, p, size)
+            for lane in range(LANES):
+                commit(batch, lane, boundary)
+
+    return step

@@ -1,0 +1,145 @@
+"""Three competitors with mutation: equilibria, region and orbit (Jaramillo et al. 2023)."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+
+from cyclic_dash.models.may_leonard import MAY_LEONARD
+from cyclic_dash.models.model import Array, Constants
+from cyclic_dash.solvers.deterministic.attractors import Attractor, attractor_of
+from cyclic_dash.solvers.deterministic.equilibria import Equilibrium
+from cyclic_dash.solvers.deterministic.ode import Orbit, follow, to_logs
+from cyclic_dash.studies.bifurcation.families import (
+    Alpha,
+    Beta,
+    Mu,
+    competitors_equilibria,
+    competitors_region,
+)
+from cyclic_dash.studies.common import DURATION, by_species
+from cyclic_dash.studies.fields import Number, Numbers
+from cyclic_dash.studies.params import Params
+from cyclic_dash.studies.simplex.simplex import equilibria_table
+from cyclic_dash.studies.study import Answer, Study, Table
+from cyclic_dash.theory import may_leonard as theory
+
+# Three quadratics with no common curve meet in at most eight points (Bézout).
+MOST_ISOLATED_EQUILIBRIA = 8
+# Where an orbit is started to find a cycle round the centre, as logarithms of its densities.
+NUDGE = np.array([0, 0, -0.01])
+
+Densities = Annotated[
+    tuple[float, ...],
+    Numbers(
+        "Start",
+        Number("density", 1e-100, 10, or_zero=True),
+        3,
+        3,
+        help="Densities of rock, paper and scissors. They need not add up to 1.",
+    ),
+]
+Duration = Annotated[float, replace(DURATION, slider=(10, 5000))]
+
+
+class CompetitorsParams(Params):
+    alpha: Alpha = 0.8
+    beta: Beta = 2.5
+    mu: Mu = 0.03
+    start: Densities = (0.5, 0.4, 0.1)
+    t_end: Duration = 200
+
+    def marks(self) -> Mapping[str, Mapping[str, float]]:
+        total = theory.hopf_total(self.mu)
+        return {
+            "alpha": {"Hopf": total - self.beta},
+            "beta": {"Hopf": total - self.alpha},
+            "mu": {"Hopf": theory.hopf_mutation_rate(self.alpha, self.beta)},
+        }
+
+
+def run(params: CompetitorsParams) -> Iterator[Answer]:
+    """The May–Leonard model with mutation: its region, equilibria, an orbit and its attractor."""
+    p = params.alpha, params.beta, params.mu
+    centre, equilibria = competitors_equilibria(p)
+    isolated = len(equilibria) <= MOST_ISOLATED_EQUILIBRIA
+    start = to_logs(MAY_LEONARD, p, params.start)
+    orbit = follow(MAY_LEONARD, p, start, _sample_times(params), tolerance=1e-9)
+    attractor = attractor_of(MAY_LEONARD, p, start, equilibria)
+    cycle = attractor if attractor.period else cycle_round(centre, equilibria, p)
+
+    tables = {"orbit": _orbit_table(orbit, params), "equilibria": _rest_table(equilibria, params)}
+    if cycle:
+        tables["cycle"] = _orbit_table(smooth_turn(cycle, p), params)
+    rests = attractor.kind == "fixed point" and attractor.logs is not None
+    summary = {
+        "region": competitors_region(centre, equilibria),
+        "n_equilibria": len(equilibria) if isolated else None,
+        "n_stable": sum(each.stability == "stable" for each in equilibria),
+        "attractor": attractor.kind,
+        "period": attractor.period,
+        "final": orbit.densities[:, -1].tolist() if orbit.complete else None,
+        "rest_point": np.exp(np.asarray(attractor.logs)).tolist() if rests else None,
+        "cycle_period": cycle.period if cycle and cycle.kind == "limit cycle" else None,
+    }
+    notes = _degeneracies(params, isolated)
+    if attractor.kind == "undecided":
+        notes.append("The orbit drifts too slowly for its attractor to be told apart.")
+    if not orbit.complete:
+        notes.append("The integration reached its budget of steps. Shorten t_end.")
+    yield Answer(summary, tables, "done" if orbit.complete else "budget", tuple(notes))
+
+
+def cycle_round(
+    centre: Equilibrium, equilibria: list[Equilibrium], p: Constants
+) -> Attractor | None:
+    """The limit cycle that orbits from the centre settle on, if there is one."""
+    if not (centre.repels and centre.spirals and p[2]):
+        return None
+    attractor = attractor_of(MAY_LEONARD, p, np.log(centre.point) + NUDGE, equilibria)
+    return attractor if attractor.kind == "limit cycle" else None
+
+
+def smooth_turn(cycle: Attractor, p: Constants) -> Orbit:
+    """One turn in even steps along it. Even steps of time would all fall where it lingers."""
+    rough = cycle.one_turn(MAY_LEONARD, p, 4000)
+    moved = np.cumsum(np.linalg.norm(np.diff(rough.densities), axis=0) + 1e-5)
+    times = np.interp(np.linspace(0, moved[-1], 400), [0, *moved], rough.times)
+    return follow(MAY_LEONARD, p, rough.logs[:, 0], times)
+
+
+def _sample_times(params: CompetitorsParams) -> Array:
+    """Dense at first, while the total settles, and then even."""
+    even = np.linspace(0, params.t_end, int(np.clip(4 * params.t_end, 400, 4000)) + 1)
+    return np.union1d(even, np.geomspace(1e-3, 1, 40) * min(params.t_end, 10))
+
+
+def _degeneracies(params: CompetitorsParams, isolated: bool) -> list[str]:
+    notes = []
+    if not isolated:
+        notes.append("Every state whose total is 1 is an equilibrium: a sample of them is shown.")
+    elif params.mu == 0 and params.alpha * params.beta == 1:
+        notes.append("With αβ = 1 no two species can rest together.")
+    if params.mu == 0 and not all(params.start):
+        notes.append("Without mutation, a species that starts absent stays absent.")
+    if 6 * params.mu >= 1:
+        notes.append("With μ ≥ 1/6 the centre is stable for every α and β.")
+    return notes
+
+
+def _columns(states: Array, params: CompetitorsParams) -> dict[str, Array]:
+    radius, angle, height = theory.cylindrical(states, params.alpha, params.beta)
+    return {**by_species(states), "R": radius, "theta": angle, "Z": height}
+
+
+def _orbit_table(orbit: Orbit, params: CompetitorsParams) -> Table:
+    return {"t": orbit.times, **_columns(orbit.densities, params)}
+
+
+def _rest_table(equilibria: list[Equilibrium], params: CompetitorsParams) -> Table:
+    states = np.array([each.point for each in equilibria]).T
+    return {**equilibria_table(equilibria), **_columns(states, params)}
+
+
+STUDY = Study("may-leonard", CompetitorsParams, run)

@@ -1,0 +1,87 @@
+"""The mean angular velocity of a stationary probability current (Russell and Blythe 2013)."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Annotated
+
+from cyclic_dash.studies.current import simulation, stationary, theories
+from cyclic_dash.studies.current.finding import Finding
+from cyclic_dash.studies.current.params import (
+    METHODS,
+    SIMULATIONS,
+    AnyModel,
+    Simulated,
+    method_among,
+)
+from cyclic_dash.studies.current.systems import System
+from cyclic_dash.studies.params import Refusal
+from cyclic_dash.studies.study import Answer, Study
+
+THEORIES = {
+    "lna": theories.by_linear_noise,
+    "conserved": theories.by_conserved_angle,
+    "polar": theories.by_polar_angle,
+    "kramers": theories.by_kramers,
+}
+SOLVERS = {"master": stationary.by_master_equation, "fokker-planck": stationary.by_fokker_planck}
+CHECKS = {
+    "lna": theories.check_linear_noise,
+    "master": stationary.check_master,
+    "fokker-planck": stationary.check_fokker_planck,
+}
+
+
+class CurrentParams(Simulated, AnyModel):
+    method: Annotated[
+        str | None,
+        replace(method_among(METHODS, "Left empty, it is the most accurate."), optional=True),
+    ] = None
+
+    def chosen_method(self, system: System) -> str:
+        return self.method or system.methods[0]
+
+    def check(self) -> None:
+        system = self.system()
+        method = self.chosen_method(system)
+        if method not in system.methods:
+            reason = system.objections.get(method, "it reduces the ring model to one angle")
+            raise Refusal(
+                "method",
+                f"{method} does not apply to model={self.model}, because {reason}. "
+                f"Try {', '.join(system.methods)}.",
+            )
+        if method in SIMULATIONS:
+            simulation.check_plans(simulation.plan_of(system, method, self))
+        elif method in CHECKS:
+            CHECKS[method](system)
+
+    def unused(self) -> Collection[str]:
+        return {*super().unused(), *(() if self.method in SIMULATIONS else Simulated.fields())}
+
+
+def findings(system: System, method: str, wanted: Simulated) -> Iterator[Finding]:
+    if method in THEORIES:
+        yield THEORIES[method](system)
+    elif method in SOLVERS:
+        yield from SOLVERS[method](system)
+    else:
+        plan = simulation.plan_of(system, method, wanted)
+        yield from (finding for (finding,) in simulation.simulate([plan], [plan.start()]))
+
+
+def run(params: CurrentParams) -> Iterator[Answer]:
+    """How fast a stationary population circulates, with its density and probability current."""
+    system = params.system()
+    method = params.chosen_method(system)
+    for found in findings(system, method, params):
+        summary = {
+            "omega": found.omega,
+            "stderr": found.stderr,
+            "method": method,
+            "centre": system.centre[:2].tolist(),
+            **found.summary,
+        }
+        yield Answer(summary, found.tables, found.status, found.notes, found.progress)
+
+
+STUDY = Study("current", CurrentParams, run)

@@ -1,0 +1,113 @@
+"""The ring's angular velocity against p₂ − p₁: Russell and Blythe (2013), fig. 7."""
+
+from collections.abc import Collection, Iterator
+from typing import Annotated
+
+import numpy as np
+
+from cyclic_dash.models.model import Array
+from cyclic_dash.studies.current import current, simulation
+from cyclic_dash.studies.current.finding import Finding
+from cyclic_dash.studies.current.params import (
+    SIMULATIONS,
+    Capacity,
+    Radius,
+    Simulated,
+    method_among,
+    ring_of,
+)
+from cyclic_dash.studies.current.systems import Ring
+from cyclic_dash.studies.fields import Number
+from cyclic_dash.studies.study import Answer, Status, Study
+
+
+class Swept(Simulated):
+    q: Radius = 0.5
+    K: Capacity = 5000
+    p_max: Annotated[
+        float,
+        Number(
+            "Most extra noise",
+            0.1,
+            100,
+            slider=(2, 40),
+            help="At each point one of p₁ and p₂ is zero, and the other is at most this.",
+        ),
+    ] = 20
+    points: Annotated[int, Number("Values of p₂ − p₁", 2, 41, whole=True)] = 9
+
+
+class SweepParams(Swept):
+    method: Annotated[str, method_among(Ring.methods)] = "fokker-planck"
+
+    def differences(self) -> Array:
+        return self.p_max * np.arange(1 - self.points, self.points, 2) / (self.points - 1)
+
+    def systems(self) -> list[Ring]:
+        return [
+            ring_of(self.q, max(-d, 0.0), max(d, 0.0), self.K) for d in self.differences().tolist()
+        ]
+
+    def plans(self) -> list[simulation.Plan]:
+        """Together they cost about as much as one run of the current study."""
+        share = 1 / self.points
+        return [simulation.plan_of(each, self.method, self, share=share) for each in self.systems()]
+
+    def unused(self) -> Collection[str]:
+        return () if self.method in SIMULATIONS else Simulated.fields()
+
+    def check(self) -> None:
+        if self.method in SIMULATIONS:
+            simulation.check_plans(*self.plans())
+        elif self.method in current.CHECKS:
+            for system in self.systems():
+                current.CHECKS[self.method](system)
+
+
+def run(params: SweepParams) -> Iterator[Answer]:
+    """The ring's mean angular velocity at evenly spaced values of p₂ − p₁."""
+    if params.method in SIMULATIONS:
+        plans = params.plans()
+        runs = [plan.start(*plan.system.constants) for plan in plans]
+        for found in simulation.simulate(plans, runs):
+            yield _answer(params, found)
+        return
+    found = [Finding(None, status="running", progress=0)] * params.points
+    for k, system in enumerate(params.systems()):
+        for found[k] in current.findings(system, params.method, params):
+            if params.method in current.SOLVERS or k == params.points - 1:
+                yield _answer(params, found)
+
+
+def _answer(params: SweepParams, found: list[Finding]) -> Answer:
+    summary = {
+        "difference": params.differences().tolist(),
+        "omega": [each.omega for each in found],
+        "stderr": [each.stderr for each in found],
+    }
+    points = {name: np.array(column, dtype=float) for name, column in summary.items()}
+    statuses = [each.status for each in found]
+    ranked: tuple[Status, ...] = ("running", "budget", "done", "extinction", "out of range")
+    status = next(each for each in ranked if each in statuses)
+    progress = float(np.mean([each.progress for each in found]))
+    return Answer(summary, {"points": points}, status, _notes(params, found), progress)
+
+
+def _notes(params: SweepParams, found: list[Finding]) -> tuple[str, ...]:
+    """One note for all the points, where theirs differ only in a number."""
+    if params.method == "kramers":
+        return ("Kramers' formula is only a rough guide for barriers as low as these.",)
+    if params.method not in SIMULATIONS:
+        return tuple(dict.fromkeys(note for each in found for note in each.notes))
+    died, replicas = (
+        sum(each.summary.get(name, 0) for each in found) for name in ("died_out", "replicas")
+    )
+    notes = [simulation.deaths(died, replicas)] if died else []
+    if any(each.status == "extinction" for each in found):
+        notes.append("A point is left out where all of its replicas did.")
+    if any(each.status == "budget" for each in found):
+        notes.append(simulation.OUT_OF_BUDGET)
+    return tuple(notes)
+
+
+STUDY = Study("current-sweep", SweepParams, run)

@@ -1,0 +1,151 @@
+"""Which species takes over a lattice, and when: Merckens et al. (2009), section 2."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated
+
+import numpy as np
+
+from cyclic_dash.models.model import Array
+from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.solvers.lattice.fixation import NEVER, Trials
+from cyclic_dash.solvers.stochastic.estimates import mean_and_error
+from cyclic_dash.solvers.stochastic.lanes import rounds
+from cyclic_dash.studies.common import from_rows, known
+from cyclic_dash.studies.fields import Number
+from cyclic_dash.studies.lattice.lattice_setup import ATTEMPTS, EPOCHS, Rules, Setup, Size
+from cyclic_dash.studies.study import Answer, Study
+
+# The normal quantile of a 95% interval.
+Z = 1.959964
+
+Deadline = Annotated[
+    int | None,
+    replace(EPOCHS, optional=True, help="When the winners are counted. Empty means L²."),
+]
+TrialCount = Annotated[int, Number("Trials", 1, 1e6, whole=True, slider=(10, 1e5), log=True)]
+Horizon = Annotated[
+    int | None,
+    replace(
+        EPOCHS,
+        label="Follow on to epoch",
+        optional=True,
+        help="Undecided trials run on to this epoch, for their eventual winner and its time.",
+    ),
+]
+
+
+class Experiment(Rules):
+    epochs: Deadline = 100
+    trials: TrialCount = 1000
+    horizon: Horizon = None
+
+    def late_wins_are_even(self) -> bool:
+        """Whether a trial that has forgotten its start favours no species."""
+        return all(self.start) and (self.rule == "mobile" or len(set(self.rates)) == 1)
+
+
+class FixationParams(Experiment, Setup):
+    size: Size = 15
+
+    def check(self) -> None:
+        check_work([self], "size")
+
+    def deadline(self) -> int:
+        return self.epochs or self.size**2
+
+    def last_epoch(self) -> int:
+        return max(self.deadline(), self.horizon or 0)
+
+    def new_trials(self) -> Trials:
+        streams = self.streams(self.trials)
+        return Trials(self.moves(), streams, self.layout(), self.start, self.last_epoch())
+
+
+def check_work(points: list[FixationParams], size: str) -> None:
+    """The work is counted as if no trial ended early."""
+    needed = sum(each.trials * each.last_epoch() * each.per_epoch() for each in points)
+    ATTEMPTS.enforce(needed, "trials", f"Lower trials, epochs, horizon or {size}.")
+
+
+def wilson_interval(count: int, trials: int) -> tuple[float, float]:
+    """Wilson's (1927) 95% interval for a probability, which holds up at 0 and at 1."""
+    spread = Z * math.sqrt(count * (trials - count) / trials + Z**2 / 4)
+    low, high = ((count + Z**2 / 2 + sign * spread) / (trials + Z**2) for sign in (-1, 1))
+    return low if count else 0.0, high if count < trials else 1.0
+
+
+def _counts_by(epochs: Array, fates: Array) -> dict[str, Array]:
+    """By each epoch: the trials won by each species, undecided, and short of a species."""
+
+    def by_then(times: Array) -> Array:
+        return np.searchsorted(np.sort(times), epochs, side="right")
+
+    wins = {name: by_then(fates["fixed"][fates["winner"] == s]) for s, name in enumerate(SPECIES)}
+    lost = by_then(fates["lost"][fates["lost"] != NEVER])
+    return {**wins, "undecided": len(fates) - np.sum(list(wins.values()), axis=0), "lost": lost}
+
+
+def outcome(params: FixationParams, fates: Array) -> dict[str, float]:
+    """One row of statistics. What the trials so far do not tell is NaN."""
+    trials, ends = len(fates), np.array([params.deadline(), params.last_epoch()])
+    by_end = _counts_by(ends, fates)
+    counts = {name: int(each[0]) for name, each in by_end.items()}
+    counts |= {f"{name} later": int(by_end[name][1]) - counts[name] for name in SPECIES}
+    mobility = params.mobility if params.rule == "mobile" else math.nan
+    row = {"size": params.size, "mobility": mobility, "epochs": ends[0], "trials": trials}
+    for name, count in counts.items():
+        estimate = (count / trials, *wilson_interval(count, trials)) if trials else [math.nan] * 3
+        row[name], row[f"{name} low"], row[f"{name} high"] = estimate
+    undecided = row["undecided"] if params.late_wins_are_even() else math.nan
+    for name in SPECIES:
+        # A trial scores 1 for a win, and ⅓ if it is undecided.
+        mean, square = (row[name] + undecided / 3**power for power in (1, 2))
+        variance = abs(square - mean**2) / (trials - 1) if trials > 1 else math.nan
+        row[f"{name} corrected"], row[f"{name} corrected stderr"] = mean, math.sqrt(variance)
+    row["unfinished"] = by_end["undecided"][1]
+    # Leaving out the trials that never ended would bias the mean low.
+    timed = trials > 1 and not row["unfinished"]
+    row["time"], row["time stderr"] = mean_and_error(fates["fixed"]) if timed else [math.nan] * 2
+    return row
+
+
+def unfinished_notes(points: list[FixationParams], rows: list[dict[str, float]]) -> tuple[str, ...]:
+    sizes = sorted({row["size"] for row in rows if row["unfinished"]})
+    if not (sizes and points[0].horizon):
+        return ()
+    return (
+        f"At L = {', '.join(map(str, sizes))}, some trials outlast the horizon, so there is no "
+        "mean time. Raise horizon.",
+    )
+
+
+def run(params: FixationParams) -> Iterator[Answer]:
+    """How often each species takes over a lattice, in many independent trials."""
+    trials = params.new_trials()
+    yield _answer(params, trials.fates(), 0)
+    for progress in rounds([trials]):
+        yield _answer(params, trials.fates(), progress)
+
+
+def _answer(params: FixationParams, fates: Array, progress: float) -> Answer:
+    row = outcome(params, fates)
+    summary = {
+        "wins": [known(row[name]) for name in SPECIES],
+        "undecided": known(row["undecided"]),
+        "lost": known(row["lost"]),
+        "later_wins": [known(row[f"{name} later"]) for name in SPECIES],
+        "time": known(row["time"]),
+        "time_stderr": known(row["time stderr"]),
+    }
+    epochs = np.unique(np.linspace(0, params.deadline(), 201).round())
+    trials = len(fates) or math.nan
+    course = {name: count / trials for name, count in _counts_by(epochs, fates).items()}
+    tables = {"outcome": from_rows([row]), "course": {"epoch": epochs, **course}}
+    if len(fates) < params.trials:
+        return Answer(summary, tables, "running", progress=progress)
+    return Answer(summary, tables, notes=unfinished_notes([params], [row]))
+
+
+STUDY = Study("fixation", FixationParams, run)

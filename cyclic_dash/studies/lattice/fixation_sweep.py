@@ -1,0 +1,77 @@
+"""Fixation against the lattice's size (Merckens et al. 2009, figs. 1–4), or against mobility."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+import numpy as np
+
+from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.solvers.lattice.fixation import FATE
+from cyclic_dash.solvers.stochastic.lanes import rounds
+from cyclic_dash.studies.common import from_rows, known
+from cyclic_dash.studies.fields import Numbers
+from cyclic_dash.studies.lattice import fixation
+from cyclic_dash.studies.lattice.fixation import Experiment, FixationParams
+from cyclic_dash.studies.lattice.lattice_setup import MOBILITY, SIZE
+from cyclic_dash.studies.limits import SAMPLES
+from cyclic_dash.studies.params import Refusal
+from cyclic_dash.studies.study import Answer, Study
+
+MOST_POINTS = 48
+
+Sizes = Annotated[tuple[int, ...], Numbers("Sizes", SIZE, 1, 24)]
+Mobilities = Annotated[tuple[float, ...], Numbers("Mobilities", MOBILITY, 1, 24)]
+
+
+class SweepParams(Experiment):
+    sizes: Sizes = (5, 7, 10, 13, 16, 20, 25, 30, 35, 40, 50, 60, 75)
+    mobilities: Mobilities = (5e-5,)
+
+    def check(self) -> None:
+        points = self.points()
+        if len(points) > MOST_POINTS:
+            reason = f"with these sizes that is {len(points)} points, and {MOST_POINTS} fit."
+            raise Refusal("mobilities", reason)
+        SAMPLES.enforce(len(points) * self.trials, "trials", "Lower trials, or give fewer points.")
+        fixation.check_work(points, "sizes")
+
+    def points(self) -> list[FixationParams]:
+        """Each gives what the fixation study gives for the same values."""
+        shared = {name: getattr(self, name) for name in Experiment.fields()}
+        mobilities = sorted(set(self.mobilities)) if self.rule == "mobile" else [0]
+        return [
+            FixationParams(**shared, size=size, mobility=mobility)
+            for size in sorted(set(self.sizes))
+            for mobility in mobilities
+        ]
+
+
+def run(params: SweepParams) -> Iterator[Answer]:
+    """The fixation study at each of several sizes and, for the mobile rule, mobilities."""
+    points = params.points()
+    ensembles = [point.new_trials() for point in points]
+    rows = [fixation.outcome(point, np.empty(0, FATE)) for point in points]
+    yield _answer(points, rows, 0)
+    for progress in rounds(ensembles):
+        for k, ensemble in enumerate(ensembles):
+            if ensemble.ended > rows[k]["trials"]:
+                rows[k] = fixation.outcome(points[k], ensemble.fates())
+        yield _answer(points, rows, progress)
+
+
+def _answer(points: list[FixationParams], rows: list[dict[str, float]], progress: float) -> Answer:
+    summary = {
+        "size": [row["size"] for row in rows],
+        "wins": [[known(row[name]) for name in SPECIES] for row in rows],
+        **{
+            name: [known(row[name]) for row in rows]
+            for name in ("mobility", "undecided", "lost", "time")
+        },
+    }
+    tables = {"outcomes": from_rows(rows)}
+    if any(row["trials"] < points[0].trials for row in rows):
+        return Answer(summary, tables, "running", progress=progress)
+    return Answer(summary, tables, notes=fixation.unfinished_notes(points, rows))
+
+
+STUDY = Study("fixation-sweep", SweepParams, run)

@@ -1,0 +1,79 @@
+"""The mean time to escape from the centre to a given radius (Mobilia 2010, section 4.2)."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from cyclic_dash.models.replicator import MORAN
+from cyclic_dash.models.simplex import CENTRE, whole_counts
+from cyclic_dash.solvers.stochastic.exits import Exits
+from cyclic_dash.solvers.stochastic.lanes import rounds
+from cyclic_dash.solvers.stochastic.path import ExactPath
+from cyclic_dash.studies.common import by_species
+from cyclic_dash.studies.quasi_cycles.escape_timing import Escape, Escaping, simulated_escape
+from cyclic_dash.studies.study import Answer, Study, Table
+
+# The path that is shown is the first run's, over no more than its last few turns.
+TURNS_SHOWN = 4
+
+
+class EscapeParams(Escaping):
+    def check(self) -> None:
+        self.check_work([(self.N, self.radius)], "N")
+
+
+def run(params: EscapeParams) -> Iterator[Answer]:
+    """The mean time that the Moran process takes from the centre to a distance R."""
+    if params.method == "theory":
+        yield _answer(params, params.by_theory(params.N, params.radius))
+        return
+    yield _answer(params, Escape(status="running"), progress=0)
+    if params.method == "master":
+        yield _answer(params, params.by_master_equation(params.N, params.radius))
+        return
+
+    exits = params.simulation(params.N, params.radius)
+    tables: dict[str, Table] = {}
+    for progress in rounds([exits]):
+        if exits.labels[0] and not tables:
+            for path in _replay(params, float(exits.times[0])):
+                tables = {"path": path}
+                yield _answer(params, Escape(status="running"), exits, progress=progress)
+        yield _answer(params, simulated_escape(exits), exits, tables, progress)
+
+
+def _answer(
+    params: EscapeParams,
+    escape: Escape,
+    exits: Exits | None = None,
+    tables: Mapping[str, Table] | None = None,
+    progress: float = 1.0,
+) -> Answer:
+    summary = {
+        "time": escape.time,
+        "stderr": escape.stderr,
+        "lower_bound": escape.lower_bound,
+        "escaped": int(np.count_nonzero(exits.labels)) if exits else None,
+        "events": exits.steps if exits else None,
+        "growth_rate": params.eigenvalue().real,
+    }
+    return Answer(
+        summary, tables or {}, escape.status, (escape.note,) * bool(escape.note), progress
+    )
+
+
+def _replay(params: EscapeParams, end: float) -> Iterator[Table]:
+    """Run the first run again from its own stream, and sample its path this time."""
+    begin = max(end - TURNS_SHOWN * 2 * np.pi / params.eigenvalue().imag, 0)
+    # The last sample falls just after the event that crosses the circle.
+    times = np.linspace(begin, end * (1 + 1e-13), 500)
+    stream = params.streams(params.N, params.radius)[0]
+    start = whole_counts(CENTRE, params.N)
+    path = ExactPath(MORAN, params.constants, params.N, start, stream, times)
+    while not path.finished:
+        path.advance()
+        t, counts = path.samples()
+        yield {"t": t, **by_species(counts.T / params.N)}
+
+
+STUDY = Study("escape", EscapeParams, run)

@@ -1,0 +1,187 @@
+"""The ways to time an escape from the centre. The escape study and its sweep share them."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+import numpy as np
+
+from cyclic_dash.models.model import Array, Values
+from cyclic_dash.models.replicator import MORAN
+from cyclic_dash.models.simplex import CENTRE, HEIGHT, to_plane, whole_counts
+from cyclic_dash.solvers.kernels.compile import inline
+from cyclic_dash.solvers.kernels.random import streams
+from cyclic_dash.solvers.markov.backward import mean_exit_time
+from cyclic_dash.solvers.markov.master import build_chain
+from cyclic_dash.solvers.stochastic.exits import Exits
+from cyclic_dash.studies.common import Runs
+from cyclic_dash.studies.fields import Choice, Number
+from cyclic_dash.studies.limits import EVENTS, SAMPLES, STATES
+from cyclic_dash.studies.params import Refusal
+from cyclic_dash.studies.period.cycle_timing import mean_field
+from cyclic_dash.studies.quasi_cycles.moran import CLAMPED, Moran
+from cyclic_dash.studies.study import Status
+from cyclic_dash.theory import escape_laws
+
+METHODS = {"ssa": "Exact simulation", "master": "Master equation", "theory": "Linear theory"}
+RADIUS = Number(
+    "Radius",
+    1e-4,
+    10,
+    symbol="R",
+    slider=(0.02, 0.5),
+    help="The distance from the centre that counts as an escape. The triangle's side is 1.",
+)
+TO_AN_EDGE, TO_A_CORNER = HEIGHT / 3, 2 * HEIGHT / 3
+# A state exactly on the circle has escaped, whichever way R·N is rounded.
+ROUNDING = 1 - 1e-12
+
+Point = tuple[int, float]
+
+
+@inline
+def beyond(counts: Values, boundary: Values) -> Any:
+    """1 at a squared distance from the centre, in counts, of at least the landmark; else 0."""
+    a, b, c = counts
+    return 1.0 * ((a - b) * (a - b) + (b - c) * (b - c) + (c - a) * (c - a) >= 6 * boundary[0])
+
+
+@dataclass(frozen=True)
+class Escape:
+    time: float | None = None
+    stderr: float | None = None
+    # Given instead of the time while some runs have not escaped.
+    lower_bound: float | None = None
+    status: Status = "done"
+    note: str = ""
+
+
+class Escaping(Moran):
+    """What the escape study and its sweep have in common."""
+
+    radius: Annotated[float, RADIUS] = 0.1
+    method: Annotated[str, Choice("Method", METHODS)] = "ssa"
+    runs: Runs = 400
+    budget: Annotated[
+        float,
+        Number("Budget", 1e4, 1e15, help="The most events that are simulated for one point."),
+    ] = 1e9
+
+    def unused(self) -> Collection[str]:
+        return () if self.method == "ssa" else ("runs", "budget", "seed")
+
+    def marks(self) -> Mapping[str, Mapping[str, float]]:
+        return {**super().marks(), "radius": {"edge": TO_AN_EDGE}}
+
+    def check_work(self, points: list[Point], size_name: str) -> None:
+        """Refuse a set of (N, R) that makes no sense, or is too much for the method."""
+        size, radius = max(points)
+        if radius > TO_A_CORNER:
+            raise Refusal(
+                "radius" if radius == self.radius else "compare",
+                f"a circle of radius {radius:g} lies outside the triangle, so no population can "
+                f"reach it. The edges are {TO_AN_EDGE:.3f} from the centre, and the corners "
+                f"{TO_A_CORNER:.3f}.",
+            )
+        if self.method == "master":
+            inside = min(math.pi * radius**2 / HEIGHT, 0.5) * size**2
+            STATES.enforce(inside, size_name, "Lower it or the radius, or use method=ssa.")
+        elif self.method == "ssa":
+            SAMPLES.enforce(3 * self.runs * len(points), "runs", "Use fewer.")
+            EVENTS.enforce(self.budget * len(points), "budget", "Lower it.")
+
+    def diffusion(self, size: int | Array) -> Any:
+        """D: each coordinate in the plane gains variance at 2D near the centre."""
+        jumps = to_plane(MORAN.stoichiometry.T)
+        return MORAN.rate_table(CENTRE, self.constants) @ jumps[0] ** 2 / (2 * size)
+
+    def simulation(self, size: int, radius: float) -> Exits:
+        """The runs for one point. A sweep's point and the escape study's are the same."""
+        return Exits(
+            MORAN,
+            self.constants,
+            size,
+            whole_counts(CENTRE, size),
+            self.streams(size, radius),
+            region=beyond,
+            boundary=circle(size, radius),
+            budget=self.budget,
+        )
+
+    def streams(self, size: int, radius: float) -> Array:
+        return streams(self.seed, self.runs, size, radius)
+
+    def by_theory(self, size: int, radius: float) -> Escape:
+        if radius > TO_AN_EDGE:
+            note = (
+                f"A circle of radius above {TO_AN_EDGE:.3f} crosses the triangle's edges, so the "
+                "population escapes only towards a corner, and the linear theory does not apply."
+            )
+            return Escape(status="out of range", note=note)
+        time = float(escape_laws.escape_time(self.eigenvalue().real, self.diffusion(size), radius))
+        if math.isnan(time):
+            return _TOO_LONG
+        if size * radius < 10:
+            note = "The linear theory is only a rough guide where the circle is a few steps away."
+        elif self._bends(size, radius):
+            note = "The linear theory is only a rough guide where the flow is far from linear."
+        else:
+            note = ""
+        return Escape(time, note=note)
+
+    def _bends(self, size: int, radius: float) -> bool:
+        """Whether what the linear theory leaves out of the exponent u changes the time by a fifth.
+
+        Orbits are rounded triangles, which lowers a barrier by about 2R²|u|. The normal form's
+        cubic term raises one of (ε − 1)R⁴/4D, unless the outward drift carries the population over.
+        """
+        diffusion = self.diffusion(size)
+        u = float(escape_laws.exponent(self.eigenvalue().real, diffusion, radius))
+        cubic = abs(self.epsilon - 1) * radius**4 / (4 * diffusion)
+        return bool(-2 * radius**2 * u > 0.3 or cubic > max(1, u))
+
+    def by_master_equation(self, size: int, radius: float) -> Escape:
+        start = whole_counts(CENTRE, size)
+        if beyond(tuple(start), circle(size, radius)):
+            return Escape(0.0)
+        reach = math.ceil(size * radius / HEIGHT) + 1
+        near = np.arange(max(size // 3 - reach, 0), min(size // 3 + reach, size) + 1)
+        a, b = (each.ravel() for each in np.meshgrid(near, near))
+        states = np.array([a, b, size - a - b])
+        states = states[:, (states[2] >= 0) & (beyond(tuple(states), circle(size, radius)) == 0)]
+        # A population that is slow to escape spends its time on the ODE's attractor.
+        logs = mean_field(self.epsilon - 1, self.mu).logs
+        likeliest = start if logs is None else size * np.exp(logs)
+        places = [int(((states.T - each) ** 2).sum(axis=1).argmin()) for each in (start, likeliest)]
+        time = mean_exit_time(build_chain(MORAN, self.constants, size, states), *places)
+        if time is None:
+            return _TOO_LONG
+        clamped = (MORAN.rate_table(states / size, self.constants) < 0).any()
+        return Escape(time, note=CLAMPED * bool(clamped))
+
+
+_TOO_LONG = Escape(
+    status="out of range", note="The escape takes too long for floating point to measure."
+)
+
+
+def circle(size: int, radius: float) -> tuple[float]:
+    """The landmark that `beyond` takes."""
+    return ((size * radius) ** 2 * ROUNDING,)
+
+
+def simulated_escape(exits: Exits) -> Escape:
+    """What a simulation shows so far."""
+    mean, error = exits.mean_time() or (None, 0)
+    if exits.finished:
+        return Escape(mean, error, note=CLAMPED * bool(exits.clamps))
+    # Two standard errors down, so that the bound holds but for a chance of about 2%.
+    bound = None if mean is None else max(mean - 2 * error, 0)
+    if (exits.progress() < 1).any():
+        return Escape(lower_bound=bound, status="running")
+    note = (
+        "The budget of events ran out before every run had escaped, which leaves only a lower "
+        "bound. The master equation has no such trouble."
+    )
+    return Escape(lower_bound=bound, status="budget", note=note)
