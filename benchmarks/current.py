@@ -12,7 +12,7 @@ from benchmarks.harness import (
     slider_seconds,
     timed_answers,
 )
-from cyclic_dash.web import wording
+from cyclic_dash.studies import wording
 
 COUNT_FRAMES = """() => new Promise((resolve) => {
     const pen = document.querySelector("canvas.cloud").getContext("2d");

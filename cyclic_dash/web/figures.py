@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.study import Table
-from cyclic_dash.web import wording
 from cyclic_dash.web.page import Content
 
 Trace = dict[str, Any]

@@ -2,7 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cyclic_dash.web import sliders, wording
+from cyclic_dash.studies import wording
+from cyclic_dash.web import sliders
 from cyclic_dash.web.links import open_link
 from cyclic_dash.web.pages import PAGES
 from cyclic_dash.web.state import apply_edits

@@ -9,10 +9,11 @@ import numpy as np
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.replicator import IMITATION, imitation_constants
 from cyclic_dash.models.simplex import SPECIES, to_plane
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.fields import Choice, Switch
 from cyclic_dash.studies.simplex import simplex, simplex_path
 from cyclic_dash.studies.study import Answer, Table
-from cyclic_dash.web import figures, ternary, wording
+from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, MUTED, SIMULATED, SPECIES_COLOURS, Trace
 from cyclic_dash.web.layout import button
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Page, Panel, Preset, Scene, View

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from cyclic_dash.models.model import Array
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.bifurcation.families import FREE
 from cyclic_dash.studies.study import Answer, Table
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.figures import INK, SERIES, SURFACE, Trace
 from cyclic_dash.web.page import Content
 from cyclic_dash.web.pages.bifurcation.linked import Linked

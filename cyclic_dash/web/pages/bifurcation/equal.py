@@ -7,11 +7,12 @@ from typing import Annotated, ClassVar
 import numpy as np
 
 from cyclic_dash.models.model import Array
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.bifurcation import branch, may_leonard
 from cyclic_dash.studies.bifurcation.families import FREE, Mu
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.theory.may_leonard import cylindrical, hopf_mutation_rate, hopf_total
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.figures import SERIES, Trace
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.bifurcation import branches

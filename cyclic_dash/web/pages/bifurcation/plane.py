@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.bifurcation import regions
 from cyclic_dash.studies.bifurcation.families import FREE
 from cyclic_dash.studies.study import Answer, Table
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
 from cyclic_dash.web.page import Content, Feed, Panel, Scene
 from cyclic_dash.web.pages.bifurcation.linked import Linked

@@ -6,9 +6,10 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES, to_plane
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.fields import Choice
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web import figures, ternary, wording
+from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, MUTED, SPECIES_COLOURS, Trace
 from cyclic_dash.web.page import Click, Content, Edits
 from cyclic_dash.web.pages.bifurcation.plane import CYCLE

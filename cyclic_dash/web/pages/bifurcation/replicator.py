@@ -7,13 +7,14 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import to_plane
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.bifurcation import branch, normal_form
 from cyclic_dash.studies.bifurcation.families import ON_THE_AXIS, Epsilon, Mu
 from cyclic_dash.studies.bifurcation.may_leonard import Duration
 from cyclic_dash.studies.common import Start
 from cyclic_dash.studies.simplex import simplex
 from cyclic_dash.studies.study import Answer, Table
-from cyclic_dash.web import figures, ternary, wording
+from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.bifurcation import branches

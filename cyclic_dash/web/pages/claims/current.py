@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.current import current, current_sweep
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web import wording
 from cyclic_dash.web.pages.claims import Claim
 
 PATCH = "model=fixed-point"

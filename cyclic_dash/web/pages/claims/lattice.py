@@ -9,9 +9,10 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.lattice import fixation, fixation_sweep, lattice, pairs
 from cyclic_dash.studies.study import Answer, Study
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.pages.claims import Claim
 
 MOSTLY_ROCK = "start=0.9,0.05,0.05"

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.bifurcation import branch, may_leonard, regions
 from cyclic_dash.studies.bifurcation.branch_theory import outer_series
 from cyclic_dash.studies.study import Answer, Study
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.pages.claims import Claim
 
 Verdict = tuple[str, bool]

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.period import period, period_sweep
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.pages.claims import Claim
 
 REGION_ONE = "N=2^14&mu=1e-3&cycles=300"

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.quasi_cycles import escape, escape_sweep, moran_paths, quasi_cycles
 from cyclic_dash.studies.study import Answer, Table
-from cyclic_dash.web import wording
 from cyclic_dash.web.pages.claims import Claim
 
 FIG_6 = "epsilon=1.25&mu=0.008&N=600&start=0.4,0.4,0.2&replicas=250&t_end=400"

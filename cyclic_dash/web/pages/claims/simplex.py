@@ -2,9 +2,9 @@
 
 from functools import partial
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.simplex import simplex
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web import wording
 from cyclic_dash.web.pages.claims import Claim, Paper
 
 

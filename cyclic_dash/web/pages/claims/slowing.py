@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from cyclic_dash.models.model import Array
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.period import edge, kicks, period_theory, phase_drift
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory.period_laws import logarithmic_law, region
-from cyclic_dash.web import wording
 from cyclic_dash.web.pages.claims import Claim
 
 CHAIN = "scheme=noisy&method=chain"

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.current import current, current_cloud
 from cyclic_dash.studies.current.params import METHODS, SIMULATIONS, RingParams, Simulated
 from cyclic_dash.studies.current.simulation import plan_of
 from cyclic_dash.studies.current.systems import Ring
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.figures import BAND, SERIES, Trace
 from cyclic_dash.web.links import query_of
 from cyclic_dash.web.page import Content, Feed, Scene

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.common import POPULATION
 from cyclic_dash.studies.current import params
 from cyclic_dash.studies.current.systems import FixedPoint, Ring, RockPaperScissors, System
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
-from cyclic_dash.web import figures, ternary, wording
+from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import Trace
 from cyclic_dash.web.layout import button
 from cyclic_dash.web.links import query_of

@@ -9,11 +9,12 @@ from scipy.spatial import KDTree
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import to_plane
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.current.stationary import POINTS_PER_STREAMLINE
 from cyclic_dash.studies.current.systems import Ring, RockPaperScissors, System
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.theory import ring
-from cyclic_dash.web import figures, ternary, wording
+from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, MUTED, SERIES, SIMULATED, SURFACE, Trace
 from cyclic_dash.web.page import Content, Scene
 from cyclic_dash.web.pages.current.values import Values

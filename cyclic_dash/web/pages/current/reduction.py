@@ -6,10 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.current import current
 from cyclic_dash.studies.current.params import METHODS, Capacity, RingParams
 from cyclic_dash.studies.study import Answer, Table
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.figures import INK, MUTED
 from cyclic_dash.web.page import Content, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.current.values import STYLES

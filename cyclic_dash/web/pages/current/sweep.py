@@ -5,11 +5,12 @@ from typing import Annotated
 
 import numpy as np
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.current import current, current_sweep
 from cyclic_dash.studies.current.params import METHODS, SIMULATIONS
 from cyclic_dash.studies.fields import Switch
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.page import NEW_SEED, Content, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.current.values import STYLES
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.common import Start
 from cyclic_dash.studies.fields import Numbers
 from cyclic_dash.studies.lattice import fixation, fixation_sweep
 from cyclic_dash.studies.lattice.fixation import Horizon, Z
 from cyclic_dash.studies.lattice.lattice_setup import SIZE, Size
 from cyclic_dash.studies.study import Answer, Table
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.figures import INK, MUTED, SERIES, SPECIES_COLOURS, SYMBOLS, Trace
 from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
 

@@ -13,11 +13,12 @@ from dash.development.base_component import Component
 from pydantic import model_validator
 
 from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.fields import Number
 from cyclic_dash.studies.lattice import lattice
 from cyclic_dash.studies.lattice.lattice_setup import EPOCHS, RuleName, Setup, Size
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web import figures, ternary, wording
+from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, MUTED, SERIES, SIMULATED, SPECIES_COLOURS
 from cyclic_dash.web.layout import button
 from cyclic_dash.web.page import NEW_SEED, Content, Edits, Feed, Panel, Preset, Scene, View

@@ -7,12 +7,13 @@ from typing import Annotated
 import numpy as np
 
 from cyclic_dash.models.lattice import EMPTY
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.lattice import fixation, fixation_sweep, lattice
 from cyclic_dash.studies.lattice.fixation import Deadline, TrialCount
 from cyclic_dash.studies.lattice.fixation_sweep import Mobilities, Sizes
 from cyclic_dash.studies.lattice.lattice_setup import MOBILITY, SIZE, Mobility, RuleName
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.figures import SERIES, SIMULATED, SPECIES_COLOURS, SYMBOLS
 from cyclic_dash.web.page import NEW_SEED, Click, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.lattice.fixation import estimates

@@ -9,12 +9,13 @@ import numpy as np
 from cyclic_dash.models.lattice import PREY
 from cyclic_dash.models.pairs import PAIRS, independent_bonds, shares_in
 from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.fields import Choice, Switch
 from cyclic_dash.studies.lattice import lattice, pairs
 from cyclic_dash.studies.lattice.lattice_setup import Size
 from cyclic_dash.studies.params import Seed
 from cyclic_dash.studies.study import Answer, Table
-from cyclic_dash.web import figures, ternary, wording
+from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, SIMULATED, SPECIES_COLOURS, Trace
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
 

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.common import Population
 from cyclic_dash.studies.period import period_sweep, period_theory, phase_drift
 from cyclic_dash.studies.period.cycle_timing import Cycles, Timed
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory.period_laws import crossover
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.figures import MUTED, SERIES
 from cyclic_dash.web.page import Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.period.curves import measurements, region_two_lines

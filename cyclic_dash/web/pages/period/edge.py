@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 
 from cyclic_dash.models.replicator import SCHEMES
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.period import edge
 from cyclic_dash.studies.period.edge import Invasions
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory.period_laws import hitting_time_bound
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.figures import MUTED, SERIES, SYMBOLS
 from cyclic_dash.web.page import NEW_SEED, Feed, Panel, Preset, Scene, View
 

@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from cyclic_dash.models.simplex import CENTRE, to_plane
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.period import isochrons, kicks
 from cyclic_dash.studies.period.kicks import KickParams
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web import figures, ternary, wording
+from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, MUTED, SERIES
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
 

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.period.cycle_timing import SIMULATIONS
 from cyclic_dash.studies.period.period import PeriodParams
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web import figures, ternary, wording
+from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, SIMULATED
 from cyclic_dash.web.page import Content, Scene
 

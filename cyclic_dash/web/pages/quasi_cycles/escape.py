@@ -9,11 +9,12 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import CENTRE, from_plane, to_plane
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.fields import Choice
 from cyclic_dash.studies.quasi_cycles import escape, escape_sweep
 from cyclic_dash.studies.quasi_cycles.escape_timing import METHODS
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web import figures, ternary, wording
+from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
 from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
 

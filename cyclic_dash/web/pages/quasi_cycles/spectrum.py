@@ -5,9 +5,10 @@ from functools import partial
 
 import numpy as np
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.quasi_cycles import moran_paths, quasi_cycles
 from cyclic_dash.studies.study import Answer, Table
-from cyclic_dash.web import figures, ternary, wording
+from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, SERIES, SIMULATED, SPECIES_COLOURS, Trace
 from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
 

@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 
 from cyclic_dash.models.model import Array
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.quasi_cycles import variance_sweep
 from cyclic_dash.studies.quasi_cycles.quasi_cycles import METHODS
 from cyclic_dash.studies.quasi_cycles.variance_sweep import Variances
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web import figures, wording
+from cyclic_dash.web import figures
 from cyclic_dash.web.figures import MUTED, Trace
 from cyclic_dash.web.page import NEW_SEED, Content, Edits, Feed, Panel, Preset, Scene, View
 
