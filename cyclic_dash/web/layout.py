@@ -55,7 +55,7 @@ def view_layout(page: Page, view: View[Any], values: Params) -> Component:
 
 @cache
 def prose_of(name: str) -> list[str]:
-    text = (files("cyclic_dash.web.pages") / "prose" / f"{name}.md").read_text("utf-8")
+    text = (files("cyclic_dash.web.pages") / f"{name}.md").read_text("utf-8")
     return [f"## {section}" for section in f"\n{text}".split("\n## ")[1:]]
 
 
@@ -66,7 +66,7 @@ def preset_link(page: Page, view: View[Any], preset: Preset) -> str:
 def _cards(prose: str) -> Iterator[Component]:
     """assets/prose.mjs turns MathJax on."""
     for number, markdown in enumerate(prose_of(prose)):
-        name = f"prose-{prose}-{number}"
+        name = f"prose-{prose.replace('/', '-')}-{number}"
         marked: dict[str, Any] = {"data-math": name} if "$" in markdown else {}
         yield html.Section(dcc.Markdown(markdown, id=name), tabIndex=0, **marked)
 

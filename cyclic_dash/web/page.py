@@ -93,7 +93,7 @@ class View(Generic[V]):
     panels: Sequence[Panel]
     # Rows of panel names, as in CSS's grid-template-areas.
     grid: Sequence[str]
-    # A Markdown file in pages/prose/, without its suffix. Each `##` section becomes a card.
+    # "topic/view" for pages/topic/view.md. Each of its `##` sections becomes a card.
     prose: str
     # Relative sizes of the grid's columns and rows. They are equal unless given.
     columns: Sequence[float] = ()

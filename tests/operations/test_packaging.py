@@ -12,7 +12,7 @@ from cyclic_dash.web.layout import prose_of
 client = create_app().server.test_client()
 paths = ["/", "/assets/main.mjs", "/assets/widgets/play.mjs"]
 statuses = [client.get(path).status_code for path in paths]
-print(json.dumps([cyclic_dash.__file__, statuses, prose_of("simplex")]))
+print(json.dumps([cyclic_dash.__file__, statuses, prose_of("simplex/orbits")]))
 """
 
 

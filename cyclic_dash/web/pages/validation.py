@@ -76,7 +76,7 @@ def _view(paper: Paper) -> View[Params]:
         feeds=[_feed(number, claim) for number, claim in enumerate(own, 1)],
         panels=(Panel("claims", title),),
         grid=("claims",),
-        prose="validation",
+        prose="validation/validation",
     )
 
 

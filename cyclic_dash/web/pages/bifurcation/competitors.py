@@ -115,7 +115,7 @@ VIEW = View(
     grid=("branches plane portrait", "cycles series series"),
     columns=(1.15, 1, 1),
     rows=(1.85, 1),
-    prose="bifurcation_competitors",
+    prose="bifurcation/competitors",
     presets=(
         Preset("Without mutation", "Jaramillo fig. 1", "mu=0&alpha=0.8&beta=1.3&high=3&t_end=1000"),
         Preset("Four regions", "Jaramillo figs. 2, 4", "alpha=0.8&beta=2.5"),

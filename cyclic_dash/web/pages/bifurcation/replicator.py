@@ -158,7 +158,7 @@ VIEW = View(
     grid=("branches plane portrait", "cycles series series"),
     columns=(1.15, 1, 1),
     rows=(1.85, 1),
-    prose="bifurcation_replicator",
+    prose="bifurcation/replicator",
     presets=(
         Preset("Damped oscillations", "Mobilia fig. 2", "epsilon=1.5&mu=0.04&start=0.7,0.2,0.1"),
         Preset("A limit cycle", "Mobilia fig. 2", "epsilon=2.5&mu=0.03"),

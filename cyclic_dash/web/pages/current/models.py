@@ -138,7 +138,7 @@ def _view(
         grid=("picture angle", "picture table"),
         columns=(1, 1.05),
         rows=(9, len(values.reasons) + 1.6),
-        prose=f"current_{values.model.replace('-', '_')}",
+        prose=f"current/{values.model.replace('-', '_')}",
         presets=presets,
         actions=NEW_SEED,
         script="cloud",

@@ -133,7 +133,7 @@ VIEW = View(
     ),
     grid=("potential drift noise", "potential density density"),
     columns=(1.9, 1, 1),
-    prose="current_reduced",
+    prose="current/reduction",
     presets=(
         Preset("No extra noise", "Russell fig. 4", "model=ring-reduced&p1=0"),
         Preset("Tilted clockwise", "Russell fig. 6", "model=ring-reduced"),

@@ -77,7 +77,7 @@ VIEW = View(
     feeds=[_feed(method) for method in ("conserved", "polar", "kramers", *MARKERS)],
     panels=(Panel("sweep", "The ring's angular velocity. One of p₁ and p₂ is zero"),),
     grid=("sweep",),
-    prose="current_sweep",
+    prose="current/sweep",
     presets=(
         Preset("Every method", "Russell fig. 7", "model=ring-sweep"),
         Preset("A smaller ring", "q = 0.3", "model=ring-sweep&q=0.3&K=10000&points=5"),

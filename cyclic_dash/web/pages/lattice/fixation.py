@@ -180,7 +180,7 @@ VIEW = View(
     ),
     grid=("wins corrected corrected", "wins later time"),
     columns=(1.9, 1, 1),
-    prose="lattice_fixation",
+    prose="lattice/fixation",
     presets=(
         Preset("Mostly rock", "Merckens figs. 1, 3", "size=15"),
         Preset(

@@ -164,7 +164,7 @@ VIEW = View(
     grid=("lattice series", "lattice simplex"),
     columns=(1.3, 1),
     rows=(1.2, 1),
-    prose="lattice_live",
+    prose="lattice/live",
     presets=(
         Preset("Spirals", "Mobile", "rule=mobile&mobility=5e-5&skip=200"),
         Preset("A spiral winds up", "Mobile", "rule=mobile&pattern=sectors"),

@@ -142,7 +142,7 @@ VIEW = View(
     grid=("loss snapshot", "loss survival"),
     columns=(1.7, 1),
     rows=(1.15, 1),
-    prose="lattice_mobility",
+    prose="lattice/mobility",
     presets=(
         Preset("Safe among small waves", "M = 2×10⁻⁵", "mobility=2e-5"),
         Preset("As good as well mixed", "M = 3×10⁻³", "mobility=3e-3"),

@@ -167,7 +167,7 @@ VIEW = View(
     ),
     grid=("portrait series series", "portrait simplex eigenvalues"),
     columns=(1.45, 1.1, 1),
-    prose="lattice_pairs",
+    prose="lattice/pairs",
     presets=(
         Preset("Out from the middle", "Fig. 5", "start=0.35,0.33,0.32&t_end=300&portrait=shares"),
         Preset("Only rock and paper", "Fig. 6", "start=0.98,0.02,0&t_end=30"),

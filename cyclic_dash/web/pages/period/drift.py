@@ -123,7 +123,7 @@ VIEW = View(
         Panel("periods", "The period that they predict"),
     ),
     grid=("noise scaled", "speed periods"),
-    prose="period_drift",
+    prose="period/drift",
     presets=(
         Preset("The collapse", "Yang figs. 9, 10", "view=drift&scheme=noisy"),
         Preset("Over eight decades", "Beyond fig. 10", "view=drift&rates=1e-12,1e-9,1e-6,1e-4"),

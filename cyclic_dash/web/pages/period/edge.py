@@ -88,7 +88,7 @@ VIEW = View(
         Panel("fixation", "The chance of taking over"),
     ),
     grid=("runs time", "runs fixation"),
-    prose="period_edge",
+    prose="period/edge",
     presets=(
         Preset("The paper's population", "Yang fig. 6", "view=edge"),
         Preset("Small enough to fail", "Yang eq. 30", "view=edge&N=12&runs=10000"),

@@ -131,7 +131,7 @@ VIEW = View(
     ),
     grid=("simplex response", "simplex series"),
     columns=(1.35, 1),
-    prose="period_kicks",
+    prose="period/kicks",
     presets=(
         Preset("Delay and advance", "Yang fig. 8", "view=kicks"),
         Preset("Nearing a corner", "φ = 40°", "view=kicks&angle=40"),

@@ -188,7 +188,7 @@ VIEW = View(
     ),
     grid=("sweep simplex times", "sweep series series"),
     columns=(2.2, 1, 1),
-    prose="period_sweep",
+    prose="period/sweep",
     presets=(
         Preset("The three regions", "Yang fig. 2", "axes=scaled"),
         Preset(

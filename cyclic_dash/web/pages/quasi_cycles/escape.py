@@ -239,7 +239,7 @@ VIEW = View(
     grid=("sweep simplex", "sweep methods"),
     columns=(1.7, 1),
     rows=(2.3, 1),
-    prose="quasi_cycles_escape",
+    prose="quasi_cycles/escape",
     presets=(
         Preset("An attracting centre", "Mobilia fig. 9, left", "view=escape&axes=paper"),
         Preset("A repelling centre", "Mobilia fig. 9, right", f"{REPELLING}&axes=paper&runs=1000"),

@@ -151,7 +151,7 @@ VIEW = View(
     ),
     grid=("series series series simplex", "spectrum spectrum correlation correlation"),
     columns=(1.5, 1.5, 1, 2),
-    prose="quasi_cycles_spectrum",
+    prose="quasi_cycles/spectrum",
     presets=(
         Preset("Quasi-cycles", "Mobilia figs. 5, 8", ""),
         Preset("A noisy limit cycle", "Mobilia figs. 6, 7", f"{FIG_6}&mu=0.008&records=2"),

@@ -117,7 +117,7 @@ VIEW = View(
     feeds=[_feed(vary, theory) for theory in (True, False) for vary in ("N", "epsilon")],
     panels=(Panel("N", "Against N"), Panel("epsilon", "Through the Hopf point")),
     grid=("N epsilon",),
-    prose="quasi_cycles_variance",
+    prose="quasi_cycles/variance",
     presets=(
         Preset("Falling as 1/N", "Mobilia eq. 17", "view=variance"),
         Preset("Falling as 1/√N", "ε = 1.18", "view=variance&epsilon=1.18"),

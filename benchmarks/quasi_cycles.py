@@ -1,4 +1,4 @@
-"""Quasi-cycles, escape times and the phase reduction."""
+"""Quasi-cycles and escape times."""
 
 from collections.abc import Iterator
 
@@ -11,19 +11,12 @@ from benchmarks.harness import (
     timed_answers,
 )
 from cyclic_dash import run
-from cyclic_dash.studies.period.cycle_timing import cycle_phase, mean_field
 
 CLOSED_FORMS = {
     "spectrum": "quasi-cycles?method=lna",
     "variance": "quasi-cycles?view=variance&method=lna",
     "escape times": "quasi-cycles?view=escape&method=theory",
 }
-
-
-def reduce_afresh(mu: float) -> None:
-    mean_field.cache_clear()
-    cycle_phase.cache_clear()
-    run("period", method="phase", mu=mu, N=1e12)
 
 
 def measure() -> Iterator[Row]:
@@ -36,10 +29,6 @@ def measure() -> Iterator[Row]:
 
     escapes = median_seconds(lambda: run("escape", N=300, radius=0.1, runs=10_000))
     yield Row("10,000 escapes at N = 300, R = 0.1", duration(escapes), "1 s")
-
-    for name, mu in (("1/216", 1 / 216), ("10⁻¹¹", 1e-11)):
-        seconds = median_seconds(lambda mu=mu: reduce_afresh(mu))
-        yield Row(f"the phase reduction at μ = {name}", duration(seconds), "0.5 s")
 
     with live_dashboard() as (dashboard, _):
         for name, link in CLOSED_FORMS.items():

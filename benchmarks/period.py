@@ -1,4 +1,4 @@
-"""Exact simulation of Yang's population, beside rebop and a textbook loop."""
+"""The period of Yang's cycle, with exact simulation beside rebop and a textbook loop."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +10,7 @@ import rebop
 
 from benchmarks.harness import Row, duration, median_seconds, run_command, timed_answers
 from cyclic_dash import run
+from cyclic_dash.studies.period.cycle_timing import cycle_phase, mean_field
 
 N, BETA, MU = 2**17, 0.5, 1e-3
 START = (N // 2, N // 4, N // 4)
@@ -45,6 +46,12 @@ def with_rebop() -> None:
         network.add_reaction(BETA / N**2, [loser, winner, winner], [winner] * 3)
         network.add_reaction(MU, [loser], [winner], reverse_rate=MU)
     network.run(dict(zip("ABC", START, strict=True)), tmax=PATH["t_end"], nb_steps=1, rng=1)
+
+
+def reduce_afresh(mu: float) -> None:
+    mean_field.cache_clear()
+    cycle_phase.cache_clear()
+    run("period", method="phase", mu=mu, N=1e12)
 
 
 def measure() -> Iterator[Row]:
@@ -91,3 +98,7 @@ def measure() -> Iterator[Row]:
         "the master equation at N = 1024",
         f"{duration(master.seconds)}, {master.peak_megabytes:.0f} MB",
     )
+
+    for name, mu in (("1/216", 1 / 216), ("10⁻¹¹", 1e-11)):
+        seconds = median_seconds(lambda mu=mu: reduce_afresh(mu))
+        yield Row(f"the phase reduction at μ = {name}", duration(seconds), "0.5 s")

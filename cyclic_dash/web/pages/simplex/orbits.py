@@ -1,4 +1,4 @@
-"""The home page: the mean field on the simplex, with an exact simulation laid over it."""
+"""The mean field on the simplex, with an exact simulation laid over it."""
 
 from collections.abc import Collection
 from functools import partial
@@ -16,7 +16,7 @@ from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, MUTED, SIMULATED, SPECIES_COLOURS, Trace
 from cyclic_dash.web.layout import button
-from cyclic_dash.web.page import Click, Content, Edits, Feed, Page, Panel, Preset, Scene, View
+from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
 
 
 class Values(simplex.SimplexParams, simplex_path.PathParams):
@@ -142,7 +142,7 @@ VIEW = View(
     ),
     grid=("simplex series",),
     columns=(1.25, 1),
-    prose="simplex",
+    prose="simplex/orbits",
     presets=(
         Preset("Ever slower turns", "Mobilia fig. 1", f"{MOBILIA}&mu=0&t_end=1000&scale=log"),
         Preset("A wide limit cycle", "Mobilia fig. 1", f"{MOBILIA}&mu=0.001&t_end=300"),
@@ -164,4 +164,3 @@ VIEW = View(
     script="play",
     toolbar=(button("Play", play=""),),
 )
-PAGE = Page("", "Simplex", (VIEW,))

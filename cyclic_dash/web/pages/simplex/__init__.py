@@ -1,0 +1,6 @@
+"""The home page: the replicator–mutator equations on the simplex (Mobilia 2010)."""
+
+from cyclic_dash.web.page import Page
+from cyclic_dash.web.pages.simplex import orbits
+
+PAGE = Page("", "Simplex", (orbits.VIEW,))
