@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from contourpy import contour_generator
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.solvers.markov.contours import contours
 from cyclic_dash.solvers.markov.master import Chain, mean_rate
 from cyclic_dash.solvers.stochastic.sampling import cut_crossed
 
@@ -80,3 +80,18 @@ class Current:
         """The loops on which Ψ has a value other than zero. Each runs with the current."""
         stream, origin = self._stream_function
         return [origin + loop for loop in contours(stream, level)]
+
+
+def contours(values: Array, level: float) -> list[Array]:
+    """Loops of shape (2, points) in units of the indices, with the higher values on their left.
+
+    Each ends where it began. The grid's border must lie wholly on one side of the level.
+    """
+    lines = contour_generator(z=values.T, line_type="Separate").lines(level)
+    return [np.asarray(line).T for line in lines]
+
+
+def evenly_spaced(curve: Array, points: int) -> Array:
+    """A curve of shape (coordinates, any) again, at equal steps of its length."""
+    length = np.append(0, np.cumsum(np.linalg.norm(np.diff(curve), axis=0)))
+    return np.array([np.interp(np.linspace(0, length[-1], points), length, row) for row in curve])
