@@ -16,6 +16,7 @@ lint: .venv/developing
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m scripts.lint_javascript
 
 benchmark: .venv/developing
 	$(INSTALL) --group benchmarks
