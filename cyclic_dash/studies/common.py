@@ -59,6 +59,17 @@ def by_species(values: Array, prefix: str = "") -> dict[str, Array]:
     return {prefix + name: row for name, row in zip(SPECIES, values, strict=True)}
 
 
+def shares_of(columns: Table, prefix: str = "") -> Array:
+    """A table's three species as an array of shape (3, rows)."""
+    return np.array([columns[prefix + name] for name in SPECIES])
+
+
+def eigenvalues_of(columns: Table) -> Array:
+    """A table of equilibria's eigenvalues, with shape (eigenvalues, rows)."""
+    real = [name for name in columns if name.startswith("real part")]
+    return np.array([columns[n] + 1j * columns[n.replace("real", "imaginary")] for n in real])
+
+
 def from_rows(rows: Sequence[Mapping[str, Any]]) -> Table:
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}
 

@@ -35,11 +35,10 @@ def export_routes(queue: Queue) -> Blueprint:
     def result(suffix: str) -> Response:
         """What the page shows now. A run that was stopped has the status "partial"."""
         state, name = _requested_state(), request.args.get("feed", "")
-        feed = next((feed for feed in state.feeds() if feed.name == name), None)
-        if feed is None:
+        if name not in state.jobs:
             abort(404, "This view has no such result.")
-        job = state.jobs[name]
-        snapshot = compute_now(job) if feed.quick else queue.peek(job)
+        feed, job = next(each for each in state.view.feeds if each.name == name), state.jobs[name]
+        snapshot = compute_now(job) if feed.quick or feed.export_only else queue.peek(job)
         if snapshot is None or snapshot.answer is None:
             abort(409, "The server holds no result for these values. Run them again first.")
         whole = result_of(job.study, feed.study.params.read(job.params), snapshot.answer)

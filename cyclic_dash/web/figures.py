@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.studies import wording
-from cyclic_dash.studies.study import Table
+from cyclic_dash.studies.common import eigenvalues_of as eigenvalues_of
+from cyclic_dash.studies.common import shares_of as shares_of
 from cyclic_dash.web.page import Content
 
 Trace = dict[str, Any]
@@ -114,17 +115,6 @@ def ring(x: ArrayLike, y: ArrayLike) -> Trace:
 def hover(texts: Sequence[str]) -> dict[str, Any]:
     """The options that give each of a trace's points its own text on hover."""
     return {"text": texts, "hovertemplate": "%{text}<extra></extra>"}
-
-
-def shares_of(columns: Table, prefix: str = "") -> Array:
-    """A table's three species as an array of shape (3, rows)."""
-    return np.array([columns[prefix + name] for name in SPECIES])
-
-
-def eigenvalues_of(columns: Table) -> Array:
-    """A table of equilibria's eigenvalues, with shape (eigenvalues, rows)."""
-    real = [name for name in columns if name.startswith("real part")]
-    return np.array([columns[n] + 1j * columns[n.replace("real", "imaginary")] for n in real])
 
 
 def species_lines(t: ArrayLike, shares: Array, *, named: bool = True, **style: Any) -> list[Trace]:

@@ -53,6 +53,8 @@ class Feed(Generic[V]):
     given: Callable[[V], Edits] = lambda values: {}
     # If the study refuses the values, the page takes them anyway and notes why this is missing.
     optional: bool = False
+    # The page does not run it. Export does when asked, so it should take a second or two at most.
+    export_only: bool = False
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,8 @@ class State:
     notes: list[str]
 
     def feeds(self) -> list[Feed[Any]]:
-        return [feed for feed in self.view.feeds if feed.name in self.jobs]
+        """Those that the page draws."""
+        return [feed for feed in self.view.feeds if feed.name in self.jobs and not feed.export_only]
 
 
 def read_state(view: View[Any], given: Edits) -> State:

@@ -36,7 +36,8 @@ def look(queue: Queue, watch: Watch) -> dict[str, Any]:
         watch.jobs = {}
         return {"id": None, "feeds": [], "problem": f"The request was refused: {error}"[:400]}
     if not watch.sent:
-        watch.jobs = {name: job for name, job in state.jobs.items() if name in ask.feeds}
+        asked = [feed.name for feed in state.feeds() if feed.name in ask.feeds]
+        watch.jobs = {name: state.jobs[name] for name in asked}
     reports = []
     # The others wait their turn here, so that the queue need not turn them away.
     admitted = list(dict.fromkeys(job.key for job in watch.jobs.values()))[:JOBS_AT_ONCE]

@@ -1,14 +1,13 @@
 """Checks that hold for every page, without a browser."""
 
 import re
-from urllib.parse import parse_qsl
 
 import pytest
 
+from cyclic_dash.studies.validation.validation import claims_of
 from cyclic_dash.web.layout import preset_link, prose_of
 from cyclic_dash.web.links import open_link, whole_link
 from cyclic_dash.web.pages import PAGES
-from cyclic_dash.web.pages.validation import CLAIMS
 from cyclic_dash.web.state import read_state
 from tests.support.server import CHECKOUT
 
@@ -19,7 +18,7 @@ def every_link():
     for page, view in VIEWS:
         yield from (preset_link(page, view, preset) for preset in view.presets)
         yield from re.findall(r"\]\((\./[^)]*)\)", "".join(prose_of(view.prose)))
-    yield from (claim.link for claim in CLAIMS)
+    yield from (claim.link for claim in claims_of("all"))
     for manual in [CHECKOUT / "README.md", *CHECKOUT.glob("docs/*.md")]:
         yield from re.findall(r"\]\(http://localhost:8050/([^)]*)\)", manual.read_text("utf-8"))
 
@@ -34,10 +33,3 @@ def test_a_link_opens_whole_and_survives_the_address_bar(link):
     again = open_link(PAGES[name], address.partition("?")[2])
     assert again.view is opened.view
     assert read_state(again.view, again.given).values == state.values
-
-
-@pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: f"{claim.paper} {claim.where}")
-def test_a_claim_differs_only_where_it_says_why(claim):
-    answer = claim.study.finish(claim.study.params.read(dict(parse_qsl(claim.query))))
-    computed, agrees = claim.read(answer)
-    assert agrees == (not claim.difference), computed

@@ -2,18 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from cyclic_dash.studies import wording
-from cyclic_dash.studies.bifurcation import branch, may_leonard, regions
 from cyclic_dash.studies.bifurcation.branch_theory import outer_series
-from cyclic_dash.studies.study import Answer, Study
-from cyclic_dash.web import figures
-from cyclic_dash.web.pages.claims import Claim
-
-Verdict = tuple[str, bool]
+from cyclic_dash.studies.common import eigenvalues_of, shares_of
+from cyclic_dash.studies.study import Answer
+from cyclic_dash.studies.validation.claim import Claim, Reading
 
 PAGE = "./bifurcation?model=may-leonard"
 ACROSS_THE_LOOP = "beta=2&vary=alpha"
@@ -25,17 +21,17 @@ def _listed(values: list[float], digits: int = 5) -> str:
     return " and ".join(wording.number(value, digits) for value in values)
 
 
-def _regions(printed: str, answer: Answer) -> Verdict:
+def _regions(printed: str, answer: Answer) -> Reading:
     found = answer.summary["regions"]
     return ", ".join(found), found == list(printed)
 
 
-def _numbers(name: str, printed: list[float], within: float, answer: Answer) -> Verdict:
+def _numbers(name: str, printed: list[float], within: float, answer: Answer) -> Reading:
     found = answer.summary[name]
     return _listed(found, 8), len(found) == len(printed) and np.allclose(found, printed, 0, within)
 
 
-def _hopf_line_inside_the_fold(answer: Answer) -> Verdict:
+def _hopf_line_inside_the_fold(answer: Answer) -> Reading:
     table = answer.tables["curves"]
     total, fold = table["alpha"] + table["beta"], table["kind"] == "fold"
     above, alpha = total[fold] - total[table["kind"] == "Hopf"][0], table["alpha"][fold]
@@ -44,7 +40,7 @@ def _hopf_line_inside_the_fold(answer: Answer) -> Verdict:
     return _listed(ends), np.allclose(ends, [1.272, 1.3865], 0, 1e-3)
 
 
-def _equation_24(answer: Answer) -> Verdict:
+def _equation_24(answer: Answer) -> Reading:
     point = answer.tables["bifurcations"]["kind"] == "Hopf"
     alpha, frequency, found = (
         float(answer.tables["bifurcations"][name][point][0])
@@ -55,53 +51,53 @@ def _equation_24(answer: Answer) -> Verdict:
     return text, abs(found - formula) < 1e-6
 
 
-def _counts(equilibria: int, stable: int, answer: Answer) -> Verdict:
+def _counts(equilibria: int, stable: int, answer: Answer) -> Reading:
     found = answer.summary["n_equilibria"], answer.summary["n_stable"]
     return f"{found[0]} equilibria, {found[1]} of them stable", found == (equilibria, stable)
 
 
-def _cycles(printed: bool, answer: Answer) -> Verdict:
+def _cycles(printed: bool, answer: Answer) -> Reading:
     period, region = answer.summary["period"], answer.summary["region"]
     fate = f"a limit cycle of period {wording.number(period, 5)}" if period else "a fixed point"
     return f"{fate}, in region {region}".replace("'", "′"), bool(period) == printed
 
 
-def _outer_radii(printed: list[float], answer: Answer) -> Verdict:
+def _outer_radii(printed: list[float], answer: Answer) -> Reading:
     table = answer.tables["equilibria"]
     radii = table["R"][(abs(table["theta"]) < 1e-6) & (table["R"] > 1e-6)].tolist()
     agrees = len(radii) == len(printed) and np.allclose(radii, printed, rtol=1e-4)
     return f"R = {_listed(radii)}", agrees
 
 
-def _centres_eigenvalue(answer: Answer) -> Verdict:
+def _centres_eigenvalue(answer: Answer) -> Reading:
     table = answer.tables["equilibria"]
-    found = figures.eigenvalues_of(table)[0, figures.shares_of(table).min(axis=0).argmax()]
+    found = eigenvalues_of(table)[0, shares_of(table).min(axis=0).argmax()]
     return wording.complex_number(complex(found)), abs(found - complex(0.5, 0.866)) < 1e-3
 
 
-def _series_error(answer: Answer) -> Verdict:
-    exact = figures.shares_of(answer.tables["equilibria"]).T
+def _series_error(answer: Answer) -> Reading:
+    exact = shares_of(answer.tables["equilibria"]).T
     error = float(abs(outer_series(3, 2, 0.03)[:, None] - exact).max(axis=2).min(axis=1).max())
     return f"within {wording.number(error, 2)}", error < 0.01
 
 
 def _claim(
-    study: Study[Any],
+    study: str,
     where: str,
     subject: str,
     printed: str,
     query: str,
-    read: Callable[[Answer], Verdict],
+    read: Callable[[Answer], Reading],
     why: str = "",
 ) -> Claim:
     return Claim("jaramillo", where, subject, printed, study, query, read, f"{PAGE}&{query}", why)
 
 
-_branches, _orbit = partial(_claim, branch.STUDY), partial(_claim, may_leonard.STUDY)
+_branches, _orbit = partial(_claim, "branch"), partial(_claim, "may-leonard")
 
 
 def _plane(where: str, subject: str, printed: str, query: str, names: str) -> Claim:
-    return _claim(regions.STUDY, where, subject, printed, query, partial(_regions, names))
+    return _claim("regions", where, subject, printed, query, partial(_regions, names))
 
 
 def _equal(panel: str, mu: str, printed: str, radii: list[float], why: str = "") -> Claim:
@@ -111,7 +107,7 @@ def _equal(panel: str, mu: str, printed: str, radii: list[float], why: str = "")
         f"Fig. 7{panel}",
         f"The outer fixed points at θ = 0, for α = β = 2 and μ = {mu}",
         printed,
-        may_leonard.STUDY,
+        "may-leonard",
         f"alpha=2&{query}",
         partial(_outer_radii, radii),
         f"./bifurcation?model=equal-harm&{query}",
@@ -155,7 +151,7 @@ CLAIMS = (
         "Fig. 6",
         "The values of α between which the Hopf line lies inside the fold curve",
         "1.272 and 1.3865",
-        regions.STUDY,
+        "regions",
         "mu=0.03",
         _hopf_line_inside_the_fold,
         f"{PAGE}&alpha=1.3&beta=557/410&across=1.2,1.5&up=1.2,1.5",
@@ -201,7 +197,7 @@ CLAIMS = (
         "Fig. 8",
         "The largest μ with outer fixed points, for α = β = 2",
         "where eq. 33's root vanishes, 0.0775255",
-        branch.STUDY,
+        "branch",
         "alpha=2&beta=2&vary=mu",
         partial(_numbers, "folds", [0.0775255], 1e-7),
         "./bifurcation?model=equal-harm",

@@ -3,19 +3,18 @@
 from functools import partial
 
 from cyclic_dash.studies import wording
-from cyclic_dash.studies.simplex import simplex
 from cyclic_dash.studies.study import Answer
-from cyclic_dash.web.pages.claims import Claim, Paper
+from cyclic_dash.studies.validation.claim import Claim, Paper, Reading
 
 
-def _attractor(printed: str, answer: Answer) -> tuple[str, bool]:
+def _attractor(printed: str, answer: Answer) -> Reading:
     kind, period = answer.summary["attractor"], answer.summary["period"]
     return kind + (f", period {wording.number(period, 4)}" if period else ""), kind == printed
 
 
 def _regime(paper: Paper, where: str, values: str, query: str, printed: str) -> Claim:
     subject, read = f"The attractor at {values}", partial(_attractor, printed)
-    return Claim(paper, where, subject, printed, simplex.STUDY, query, read, f"./?{query}")
+    return Claim(paper, where, subject, printed, "simplex", query, read, f"./?{query}")
 
 
 _FIGURE_ONE = "epsilon=1.225&start=0.25,0.4,0.35&t_end=300"

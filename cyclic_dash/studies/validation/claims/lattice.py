@@ -3,23 +3,20 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.studies import wording
-from cyclic_dash.studies.lattice import fixation, fixation_sweep, lattice, pairs
-from cyclic_dash.studies.study import Answer, Study
-from cyclic_dash.web import figures
-from cyclic_dash.web.pages.claims import Claim
+from cyclic_dash.studies.common import shares_of
+from cyclic_dash.studies.study import Answer
+from cyclic_dash.studies.validation.claim import Claim, Reading
 
 MOSTLY_ROCK = "start=0.9,0.05,0.05"
 PRINTED_TRIALS = 10_000
 SYMMETRIC = "start=2/15,0.1,0.1,2/15,0.1,2/15&t_end=40"
 SIZES = f"{MOSTLY_ROCK}&sizes=10,30,45,60,75&trials=400"
-Reading = tuple[str, bool]
 
 
 def _listed(values: Iterable[float], digits: int = 3) -> str:
@@ -52,7 +49,7 @@ def _mixture_grows(answer: Answer) -> Reading:
 
 def _prey_leads(answer: Answer) -> Reading:
     table = answer.tables["outcomes"]
-    leaders = [SPECIES[k] for k in figures.shares_of(table).argmax(axis=0)[1:4]]
+    leaders = [SPECIES[k] for k in shares_of(table).argmax(axis=0)[1:4]]
     chances = _measured(table["scissors corrected"][1:4], table["scissors corrected stderr"][1:4])
     return f"{', '.join(leaders)}, with chances {chances}", set(leaders) == {"scissors"}
 
@@ -68,7 +65,7 @@ def _milder_start(answer: Answer) -> Reading:
 
 
 def _weakest_leads(answer: Answer) -> Reading:
-    means = figures.shares_of(answer.tables["shares"])[:, 200:].mean(axis=1)
+    means = shares_of(answer.tables["shares"])[:, 200:].mean(axis=1)
     return f"mean shares {_listed(means, 2)}", bool(means.argmax() == 0)
 
 
@@ -100,7 +97,7 @@ def _paper_wins(answer: Answer) -> Reading:
 
 def _reigns_lengthen(answer: Answer) -> Reading:
     orbit = answer.tables["orbit"]
-    changes = orbit["t"][np.flatnonzero(np.diff(figures.shares_of(orbit).argmax(axis=0)))]
+    changes = orbit["t"][np.flatnonzero(np.diff(shares_of(orbit).argmax(axis=0)))]
     reigns = np.diff(changes)[-4:]
     return f"the last four reigns are {_listed(reigns)} epochs", bool((np.diff(reigns) > 0).all())
 
@@ -112,7 +109,7 @@ def _converges(answer: Answer) -> Reading:
 
 def _neither_fits(answer: Answer) -> Reading:
     names = {"shares": "lattice", "mean field": "mean field", "pair approximation": "pairs"}
-    lowest = [figures.shares_of(answer.tables[name])[:, -50:].min() for name in names]
+    lowest = [shares_of(answer.tables[name])[:, -50:].min() for name in names]
     text = ", ".join(
         f"{name} {wording.number(low, 2)}" for name, low in zip(names.values(), lowest, strict=True)
     )
@@ -123,14 +120,14 @@ def _claim(
     where: str,
     subject: str,
     printed: str,
-    study: Study[Any],
+    study: str,
     query: str,
     read: Callable[[Answer], Reading],
     difference: str = "",
 ) -> Claim:
     """The link opens the study's view with the same values, but for the number of trials."""
     views = {"lattice": "live&rule=invasion", "pairs": "pairs"}
-    link = f"./lattice?view={views.get(study.name, 'fixation')}&{query.partition('&trials')[0]}"
+    link = f"./lattice?view={views.get(study, 'fixation')}&{query.partition('&trials')[0]}"
     return Claim("merckens", where, subject, printed, study, query, read, link, difference)
 
 
@@ -139,7 +136,7 @@ def _mixed_row(size: int, printed: tuple[int, ...], trials: int, difference: str
         "Fig. 2",
         f"Trials still mixed at epoch 100, on {size}×{size} sites",
         f"{' + '.join(map(str, printed))} = {sum(printed):,} in 10,000",
-        fixation.STUDY,
+        "fixation",
         f"{MOSTLY_ROCK}&size={size}&trials={trials}",
         partial(_counts, (sum(printed),), ["undecided"]),
         difference,
@@ -151,7 +148,7 @@ CLAIMS = (
         "Fig. 1",
         "The chance of a mixture at epoch 100, for L = 10, 30, 45, 60 and 75",
         "rises with size, to almost every time",
-        fixation_sweep.STUDY,
+        "fixation-sweep",
         SIZES,
         _mixture_grows,
     ),
@@ -159,7 +156,7 @@ CLAIMS = (
         "Fig. 2",
         "Late wins of rock, paper and scissors, on 15×15 sites",
         "364, 345, 361 in 10,000",
-        fixation.STUDY,
+        "fixation",
         f"{MOSTLY_ROCK}&size=15&horizon=50000&trials={PRINTED_TRIALS}",
         partial(_counts, (364, 345, 361), [f"{name} later" for name in SPECIES]),
     ),
@@ -177,7 +174,7 @@ CLAIMS = (
         "Fig. 3",
         "The mean time to fixation, for L = 6, 12 and 18",
         "increases greatly",
-        fixation_sweep.STUDY,
+        "fixation-sweep",
         f"{MOSTLY_ROCK}&sizes=6,12,18&horizon=50000&trials=1000",
         _time_grows,
     ),
@@ -185,7 +182,7 @@ CLAIMS = (
         "Fig. 3",
         "The likeliest winner, for L = 30, 45 and 60",
         "the prey of the dominant species",
-        fixation_sweep.STUDY,
+        "fixation-sweep",
         SIZES,
         _prey_leads,
     ),
@@ -193,7 +190,7 @@ CLAIMS = (
         "Fig. 4",
         "Early fixation from the shares 0.6, 0.2, 0.2, for L = 10 and 40",
         "less frequent with size, until it almost never occurs",
-        fixation_sweep.STUDY,
+        "fixation-sweep",
         "start=0.6,0.2,0.2&sizes=10,40&trials=400",
         _milder_start,
     ),
@@ -201,7 +198,7 @@ CLAIMS = (
         "Fig. 6",
         "The pair approximation with only rock and paper",
         "paper completely dominates",
-        pairs.STUDY,
+        "pairs",
         "start=0.98,0.02,0&t_end=100",
         _paper_wins,
     ),
@@ -209,7 +206,7 @@ CLAIMS = (
         "Figs. 5, 7–12",
         "The orbit from P[RR] = 0.2, with the other pairs at 0.1",
         "oscillations of growing period, towards a heteroclinic cycle",
-        pairs.STUDY,
+        "pairs",
         "t_end=500",
         _reigns_lengthen,
     ),
@@ -217,7 +214,7 @@ CLAIMS = (
         "Figs. 13, 14",
         "Where P[RR] and P[RP] end from a symmetric start",
         "5/27 and 2/27",
-        pairs.STUDY,
+        "pairs",
         SYMMETRIC,
         _converges,
     ),
@@ -225,7 +222,7 @@ CLAIMS = (
         "Fig. 15",
         "A large lattice, here 100×100, beside both approximations",
         "resembles neither",
-        lattice.STUDY,
+        "lattice",
         "size=100&start=0.6,0.2,0.2&epochs=200",
         _neither_fits,
     ),
@@ -233,7 +230,7 @@ CLAIMS = (
         "Section 2",
         "Survival of the weakest, at the rates 0.3, 0.6 and 1",
         "the slowest species tends to hold the most sites",
-        lattice.STUDY,
+        "lattice",
         "size=150&rates=0.3,0.6,1&epochs=500",
         _weakest_leads,
     ),
@@ -241,7 +238,7 @@ CLAIMS = (
         "Section 4",
         "The like and unlike pairs at the interior fixed point",
         "5/27 and 2/27",
-        pairs.STUDY,
+        "pairs",
         "t_end=250",
         _fixed_point,
     ),
@@ -249,7 +246,7 @@ CLAIMS = (
         "Section 4",
         "Its eigenvalues, but for the zero that keeps the total",
         "−0.5, −0.523755 ± 0.351501i, 0.0237548 ± 0.351501i",
-        pairs.STUDY,
+        "pairs",
         "t_end=250",
         _eigenvalues,
     ),

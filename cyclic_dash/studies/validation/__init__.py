@@ -1,0 +1,1 @@
+"""The papers' printed results, checked against the other studies."""
