@@ -15,7 +15,7 @@ from benchmarks.harness import (
     slider_seconds,
     timed_answers,
 )
-from cyclic_dash.models.may_leonard import MAY_LEONARD
+from cyclic_dash.models.papers import MAY_LEONARD
 
 PLACES = {"A": (0.8, 1.1), "B": (3, 2), "C": (0.8, 2.5), "D": (1.3, 1.3)}
 LOOP = {"beta": 2, "mu": 0.03, "vary": "alpha"}

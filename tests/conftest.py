@@ -9,6 +9,7 @@ from cyclic_dash.solvers.kernels.threads import one_blas_thread
 from tests.support.browser import ReusedDashboard, chromium, find_chromium
 from tests.support.server import Server
 
+pytest.register_assert_rewrite("tests.zoo")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 one_blas_thread()

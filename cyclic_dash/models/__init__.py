@@ -1,1 +1,1 @@
-"""What each paper defines, and nothing about how to solve it."""
+"""Models as data, the papers' among them, and nothing about how to solve them."""

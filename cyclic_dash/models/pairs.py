@@ -7,12 +7,14 @@ ordered pairs, so for unlike species it is half of that.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from numba.extending import register_jitable
 
+from cyclic_dash.models.expression import Expression, name
 from cyclic_dash.models.lattice import PAPER, PREY, ROCK, SCISSORS
-from cyclic_dash.models.model import Array, Model, Values
+from cyclic_dash.models.model import Array, Model
+from cyclic_dash.models.simplex import SPECIES
 
 # In the order of eqs. 9–14.
 PAIRS = {
@@ -28,26 +30,27 @@ _ENDS = np.array(list(PAIRS.values())).T
 ORDERINGS = np.where(_ENDS[0] == _ENDS[1], 1, 2)
 
 
-@register_jitable(inline="always")
-def _overrun(own: float, with_predator: float, with_prey: float, rate: float) -> Values:
+def _overrun(
+    own: Expression, with_predator: Expression, with_prey: Expression, rate: Expression
+) -> tuple[Expression, ...]:
     """The rates at which a species' end is overrun, in each of the kinds of bond that it has."""
     # The last term keeps an absent species from giving 0/0.
     ends = 2 * own + with_predator + with_prey + 1e-300
     # Either end of a bond may act, and each picks the other one time in four.
-    across, from_behind = rate / 4, 3 * rate / 4 * with_predator / ends
+    across, from_behind = 0.25 * rate, 0.75 * rate * with_predator / ends
     return 2 * own * from_behind, with_predator * (across + from_behind), with_prey * from_behind
 
 
-@register_jitable(inline="always")
-def bond_rates(x: Values, p: Values) -> Values:
-    rr, rp, rs, pp, ps, ss = x
+def _rates() -> tuple[Expression, ...]:
+    rr, rp, rs, pp, ps, ss = map(name, PAIRS)
+    p = [name(each) for each in SPECIES]
     return _overrun(rr, rp, rs, p[PAPER]) + (
         _overrun(pp, ps, rp, p[SCISSORS]) + _overrun(ss, rs, ps, p[ROCK])
     )
 
 
 def _jumps() -> tuple[tuple[int, ...], ...]:
-    """In the order of `bond_rates`."""
+    """In the order of `_rates`."""
     kinds = [set(ends) for ends in PAIRS.values()]
     predators = {prey: species for species, prey in PREY.items()}
     return tuple(
@@ -57,7 +60,10 @@ def _jumps() -> tuple[tuple[int, ...], ...]:
     )
 
 
-BONDS = Model(_jumps(), bond_rates, ("rock's rate", "paper's rate", "scissors' rate"))
+# The constants are the rates at which each species invades.
+BONDS = replace(
+    Model.from_jumps(list(PAIRS), _jumps(), _rates(), dict.fromkeys(SPECIES, 1)), inlined=True
+)
 
 
 def independent_bonds(shares: Sequence[float] | Array) -> Array:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cyclic_dash.models.model import Array, Constants
-from cyclic_dash.models.two_species import RING
+from cyclic_dash.models.papers import RING
 from cyclic_dash.theory.circle import CircleDiffusion, angles
 
 # A chart gives w, w′ and w″ at the densities.

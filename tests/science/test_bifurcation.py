@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 import cyclic_dash
-from cyclic_dash.models.may_leonard import MAY_LEONARD
-from cyclic_dash.models.replicator import SCHEMES
+from cyclic_dash.models.papers import MAY_LEONARD, SCHEMES
 from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.solvers.continuation.bifurcation_curves import hopf_curves
 from cyclic_dash.solvers.continuation.branches import find_branches

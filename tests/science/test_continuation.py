@@ -7,7 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cyclic_dash.models.expression import name
 from cyclic_dash.models.model import Model
+from cyclic_dash.models.text import read_model
 from cyclic_dash.solvers.continuation.bifurcation_curves import fold_curves, hopf_curves
 from cyclic_dash.solvers.continuation.branches import find_branches
 from cyclic_dash.solvers.continuation.cycles import CycleBranch
@@ -18,8 +20,9 @@ from cyclic_dash.solvers.continuation.taylor import equilibrium_series, normal_f
 
 def flow(species, drift, *windows, reach=2.0):
     """An open model with the given drift, whose constants are all free."""
-    jumps = tuple(map(tuple, np.eye(species, dtype=int).tolist()))
-    model = Model(jumps, lambda x, p: drift(*x, *p), ("a", "b")[: len(windows)])
+    variables, constants = "xyzw"[:species], dict.fromkeys("ab"[: len(windows)], 0)
+    rates = drift(*map(name, variables), *map(name, constants))
+    model = Model.from_jumps(variables, np.eye(species, dtype=int).tolist(), rates, constants)
     return Family(model, lambda *values: values, windows, reach)
 
 
@@ -82,7 +85,7 @@ def test_a_branch_that_escapes_to_infinity_says_so():
 
 
 def test_an_epidemic_in_a_closed_population_starts_at_a_branch_point():
-    model = Model(((-1, 1), (1, -1)), lambda x, p: (p[0] * x[0] * x[1], x[1]), ("contact",))
+    model = read_model("S + I -> 2I; contact*S*I; I -> S; I; contact = 2; S = 0.9; I = 0.1")
     healthy, endemic = find_branches(Family(model, lambda contact: (contact,), ((0.2, 4),)))
     assert [(each.kind, each.value) for each in healthy.bifurcations] == [
         ("branch point", pytest.approx(1, abs=1e-10))
@@ -94,11 +97,10 @@ def test_an_epidemic_in_a_closed_population_starts_at_a_branch_point():
 def test_a_hypercycle_of_five_species_oscillates_below_its_hopf_point():
     pairs = [(i, j) for i in range(5) for j in range(5) if i != j]
     jumps = tuple(tuple((k == j) - (k == i) for k in range(5)) for i, j in pairs)
-
-    def rates(x, p):
-        return tuple(x[i] * (x[j] * x[j - 1] + p[0]) for i, j in pairs)
-
-    family = Family(Model(jumps, rates, ("mu",), cyclic=True), lambda mu: (mu,), ((0.008, 0.02),))
+    x = [name(each) for each in "abcde"]
+    rates = [x[i] * (x[j] * x[j - 1] + name("mu")) for i, j in pairs]
+    model = Model.from_jumps("abcde", jumps, rates, {"mu": 0.01, "a": 1})
+    family = Family(model, lambda mu: (mu,), ((0.008, 0.02),))
     # The centre's eigenvalues are e^(2πik/5)/5 − 5μ.
     (hopf,) = bifurcations(family, "Hopf")
     assert hopf.value == pytest.approx(math.cos(0.4 * math.pi) / 25, abs=1e-12)

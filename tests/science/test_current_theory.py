@@ -10,8 +10,7 @@ from scipy.integrate import quad
 from scipy.special import iv
 
 import cyclic_dash
-from cyclic_dash.models.replicator import SCHEMES
-from cyclic_dash.models.two_species import PATCH, RING
+from cyclic_dash.models.papers import PATCH, RING, SCHEMES
 from cyclic_dash.solvers.stochastic.linear_noise import NotStable, linear_noise
 from cyclic_dash.theory import ring
 from cyclic_dash.theory.circle import CircleDiffusion, angles

@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse, stats
 from scipy.sparse.linalg import expm_multiply
 
-from cyclic_dash.models.replicator import SCHEMES
+from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.models.simplex import triangular_grid
 from cyclic_dash.solvers.kernels.random import STRIDE, draw, logarithm, streams, two_uniforms
 from cyclic_dash.solvers.markov.master import NotUnique, build_chain, stationary

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 import cyclic_dash
-from cyclic_dash.models.replicator import SCHEMES
+from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.models.simplex import CENTRE, SPECIES, to_plane
 from cyclic_dash.solvers.markov.edge_chain import invasion
 from cyclic_dash.studies.params import Refusal

@@ -6,7 +6,8 @@ from scipy.linalg import expm
 from scipy.signal import lfilter
 
 import cyclic_dash
-from cyclic_dash.models.replicator import IMITATION, MORAN, cyclic_payoff, imitation_constants
+from cyclic_dash.models.games import IMITATION, cyclic_payoff, imitation_constants
+from cyclic_dash.models.papers import MORAN
 from cyclic_dash.models.simplex import triangular_grid
 from cyclic_dash.solvers.markov.backward import share_modes
 from cyclic_dash.solvers.markov.master import build_chain, stationary

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.integrate import dblquad
 
 import cyclic_dash
-from cyclic_dash.models.replicator import MORAN
+from cyclic_dash.models.papers import MORAN
 from cyclic_dash.models.simplex import CENTRE, to_plane, triangular_grid
 from cyclic_dash.solvers.markov.master import build_chain
 from cyclic_dash.studies.params import Refusal

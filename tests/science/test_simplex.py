@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from cyclic_dash import run
-from cyclic_dash.models.replicator import cyclic_payoff
+from cyclic_dash.models.games import cyclic_payoff
 from cyclic_dash.models.simplex import SPECIES
 
 START = (0.25, 0.4, 0.35)

@@ -60,7 +60,7 @@ def hopf_curves(family: Family) -> Iterator[BifurcationCurve]:
             return "extinction"
         return "double zero" if _squared_frequency(family, u) < -FLAT else None
 
-    if family.model.species - family.model.closed < 2:
+    if len(family.model.species) - family.model.closed < 2:
         return
     known: list[Curve] = []
     for space in family.distinct_subspaces():

@@ -15,7 +15,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from cyclic_dash.models.model import COMPLEX_STEP, Array, Constants, Model, Values
+from cyclic_dash.models.model import COMPLEX_STEP, Array, Components, Constants, Model
 from cyclic_dash.solvers.continuation.arclength import (
     Barrier,
     Curve,
@@ -40,14 +40,14 @@ MOST_CURVES = 24
 class Family:
     model: Model
     # The model's constants as a function of the free parameters, in plain arithmetic.
-    constants: Callable[..., Values]
+    constants: Callable[..., Components]
     windows: tuple[tuple[float, float], ...]
     # The size of the largest densities to look for.
     reach: float = 1.0
 
     def states(self, u: Array) -> Array:
         """Shape (species, ...)."""
-        return self.reach * u[..., : self.model.species].T
+        return self.reach * u[..., : len(self.model.species)].T
 
     def values(self, u: Array) -> list[Array]:
         """The free parameters, each of shape (...)."""
@@ -65,7 +65,7 @@ class Family:
 
     def rotations(self, u: Array) -> list[Array]:
         """The points, and their copies under the model's symmetry."""
-        n = self.model.species
+        n = len(self.model.species)
         return [
             np.concatenate([np.roll(u[..., :n], k, axis=-1), u[..., n:]], axis=-1)
             for k in range(n if self.model.cyclic else 1)
@@ -73,7 +73,7 @@ class Family:
 
     def scatter(self, count: int, *, lowest: float = 0.0) -> Array:
         """Points spread evenly over the window, with densities from `lowest` to about `reach`."""
-        n = self.model.species
+        n = len(self.model.species)
         points = quasi_random(count, n + len(self.windows) + 1)
         # Some start at the window's edges and corners, which a curve may only just enter.
         fractions = np.clip(1.4 * points[:, n:-1] - 0.2, 0.003, 0.997)
@@ -87,7 +87,7 @@ class Family:
     @cached_property
     def subspaces(self) -> list["Subspace"]:
         """The invariant ones, the smallest first."""
-        n = self.model.species
+        n = len(self.model.species)
         faces = [np.diag(present) for present in product((0.0, 1.0), repeat=n)]
         candidates = [*faces[self.model.closed :], *([np.full((n, n), 1 / n)] if n > 1 else [])]
         spaces = (Subspace(self, projector) for projector in sorted(candidates, key=np.trace))

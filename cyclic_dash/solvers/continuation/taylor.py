@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cyclic_dash.models.model import Array, Constants, Model, Values
+from cyclic_dash.models.model import Array, Components, Constants, Model
 
 CIRCLE = np.exp(2j * np.pi * np.arange(16) / 16)
 # Small enough to stay clear of a rational rate's poles, and large enough to keep 12 digits.
@@ -23,7 +23,7 @@ def _coefficient(function: Callable[[Array], Array], order: int, radius: float) 
 
 
 def equilibrium_series(
-    model: Model, constants: Callable[[Array], Values], point: Array, order: int
+    model: Model, constants: Callable[[Array], Components], point: Array, order: int
 ) -> Array:
     """The x_k of x(t) = Σ x_k t^k, an equilibrium that is at `point` when t = 0, as rows.
 

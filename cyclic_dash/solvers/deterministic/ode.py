@@ -17,6 +17,7 @@ from scipy.integrate import RK45
 
 from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.solvers.kernels.compile import inline, kernel
+from cyclic_dash.solvers.kernels.inlining import inlined
 
 # The error allowed in one step of u, which is a relative error in x.
 TOLERANCE = 1e-11
@@ -62,7 +63,7 @@ def follow(
     model: Model, p: Constants, logs: Array, times: Array, *, tolerance: float = TOLERANCE
 ) -> Orbit:
     """The orbit from `logs` at time zero, sampled at the increasing `times`."""
-    samples = np.empty((len(times), model.species))
+    samples = np.empty((len(times), len(model.species)))
     u = np.array(logs, dtype=float)
     taken, _, _ = _integrator(model)(u, p, times, samples, np.zeros_like(u), 1.0, tolerance)
     return Orbit(times[:taken], samples[:taken].T, taken == len(times))
@@ -84,7 +85,7 @@ def next_crossing(
 
 @cache
 def _integrator(model: Model) -> Callable[..., tuple[int, float, bool]]:
-    rates, jumps, closed = model.rates, model.stoichiometry, model.closed
+    rates, jumps, closed = inlined(model.rates), model.stoichiometry, model.closed
     reactions, species = jumps.shape
     zeros = (0.0,) * species
 

@@ -99,7 +99,7 @@ class Phase:
 def phase_of(model: Model, p: Constants, cycle: Attractor) -> Phase:
     """Solve the adjoint equations round a limit cycle of a closed population."""
     assert cycle.period is not None
-    pace = abs(model.free_jacobian(np.eye(model.species), p)).max()
+    pace = abs(model.free_jacobian(np.eye(len(model.species)), p)).max()
     steps = int(np.clip(cycle.period * pace / STEP, FEWEST_STEPS, MOST_STEPS))
     # Runge–Kutta steps need the midpoints too.
     turn = cycle.one_turn(model, p, 2 * steps + 1)

@@ -11,12 +11,14 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.dispatcher import Dispatcher
+from numba.core.extending import _Intrinsic
 from numba.extending import overload, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -71,23 +73,44 @@ class _KernelCache(FunctionCache):  # type: ignore[misc]
 
 
 def _ingredients(value: object) -> Iterator[str]:
-    value = getattr(value, "py_func", value)
+    value = _plain_function(value)
     if isinstance(value, FunctionType):
-        yield f"{value.__qualname__} {_module_digest(value.__module__)}"
+        code = value.__code__
+        literals = [each for each in code.co_consts if _is_constant(each)]
+        yield f"{value.__qualname__} {code.co_code.hex()} {code.co_names} {literals}"
+        yield _module_digest(value.__module__)
         for cell in value.__closure__ or ():
             yield from _ingredients(cell.cell_contents)
     else:
         yield repr(value.tolist() if isinstance(value, np.ndarray) else value)
 
 
+def _plain_function(value: object) -> object:
+    """What numba has wrapped as a kernel or as an intrinsic."""
+    wrapped = isinstance(value, Dispatcher | _Intrinsic)
+    return value.__wrapped__ if wrapped else value  # type: ignore[attr-defined]
+
+
+def _is_constant(value: object) -> bool:
+    if isinstance(value, tuple):
+        return all(map(_is_constant, value))
+    return isinstance(value, int | float | complex | np.generic | np.ndarray)
+
+
 @cache
 def _module_digest(name: str) -> str:
-    """A hash of a module's source, and that of the modules whose functions it has imported."""
+    """A hash of a module's source, of the constants that it sees, and of what else it imports."""
     module = sys.modules[name]
     digest = hashlib.sha256(Path(module.__file__ or "").read_bytes())
-    functions = (getattr(value, "py_func", value) for value in list(vars(module).values()))
-    homes = {function.__module__ for function in functions if isinstance(function, FunctionType)}
+    homes = set()
+    for value in map(_plain_function, list(vars(module).values())):
+        if _is_constant(value):
+            digest.update("".join(_ingredients(value)).encode())
+        elif isinstance(value, FunctionType | ModuleType):
+            homes.add(value.__name__ if isinstance(value, ModuleType) else value.__module__)
+    folder = Path(module.__file__ or "").parent
     for home in sorted(homes - {name}):
-        if home.partition(".")[0] in ("cyclic_dash", name.partition(".")[0]):
+        beside = Path(getattr(sys.modules.get(home), "__file__", None) or "").parent == folder
+        if beside or home.partition(".")[0] == "cyclic_dash":
             digest.update(_module_digest(home).encode())
     return digest.hexdigest()

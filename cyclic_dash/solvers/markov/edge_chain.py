@@ -14,14 +14,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import solve_banded
 
-from cyclic_dash.models.model import Array, Constants, Model, Values
+from cyclic_dash.models.model import Array, Components, Constants, Model
 from cyclic_dash.solvers.kernels.compile import inline
 
 FIXED, LOST = 1.0, 2.0
 
 
 @inline
-def corner_reached(counts: Values, boundary: Values) -> float:
+def corner_reached(counts: Components, boundary: Components) -> float:
     """The region for simulating the chain: 0 until the second species is fixed or lost."""
     return FIXED * (counts[0] == 0) + LOST * (counts[1] == 0)
 
@@ -38,7 +38,7 @@ class Invasion:
 
 def invasion(model: Model, p: Constants, size: int) -> Invasion:
     """The second species against the first. The rates must not create any other."""
-    shares = np.zeros((model.species, size - 1))
+    shares = np.zeros((len(model.species), size - 1))
     shares[1] = np.arange(1, size) / size
     shares[0] = shares[1, ::-1]
     rates, gains = model.rate_table(shares, p), model.stoichiometry[:, 1]

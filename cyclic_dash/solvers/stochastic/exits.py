@@ -92,7 +92,7 @@ class Exits:
 
 @cache
 def _driver(model: Model, region: Region) -> Callable[..., int]:
-    step, species = exact(model, region), model.species
+    step, species = exact(model, region), len(model.species)
     zeros = (0.0,) * species
 
     @kernel

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 
-from cyclic_dash.models.model import Constants, Model, Values
+from cyclic_dash.models.model import Components, Constants, Model
 from cyclic_dash.solvers.kernels.compile import inline
+from cyclic_dash.solvers.kernels.inlining import inlined
 from cyclic_dash.solvers.kernels.random import (
     STRIDE,
     draw,
@@ -23,17 +24,17 @@ from cyclic_dash.solvers.stochastic.lanes import LANES, Region, Stepper, column
 
 
 @cache
-def direct_method(model: Model) -> tuple[Callable[..., Values], Callable[..., Values]]:
+def direct_method(model: Model) -> tuple[Callable[..., Components], Callable[..., Components]]:
     """The two halves of choosing an event, for use inside kernels.
 
     Their loops have constant bounds, so they unroll, and the tuples live in registers.
     """
-    rates, jumps, clamped = model.rates, model.stoichiometry, model.clamped
+    rates, jumps, clamped = inlined(model.rates), model.stoichiometry, model.clamped
     reactions, species = jumps.shape
     last_jump = tuple(jumps[-1].tolist())
 
     @inline
-    def running_sums(counts: Values, p: Constants, per_capita: float) -> Values:
+    def running_sums(counts: Components, p: Constants, per_capita: float) -> Components:
         """The rates' running sums, and whether a rate was clamped."""
         x = counts
         for s in range(species):
@@ -50,7 +51,7 @@ def direct_method(model: Model) -> tuple[Callable[..., Values], Callable[..., Va
         return sums, negative
 
     @inline
-    def chosen_jump(sums: Values, pick: float) -> Values:
+    def chosen_jump(sums: Components, pick: float) -> Components:
         """The first jump whose running sum exceeds the target. None of rate zero can."""
         target, jump = pick * sums[-1], last_jump
         for k in range(reactions - 2, -1, -1):

@@ -18,7 +18,7 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 from numpy.typing import ArrayLike
 
 from cyclic_dash import settings
-from cyclic_dash.models.model import Array, Constants, Model, Values
+from cyclic_dash.models.model import Array, Components, Constants, Model
 from cyclic_dash.solvers.kernels.compile import inline
 from cyclic_dash.solvers.kernels.threads import in_parallel
 
@@ -27,19 +27,19 @@ LANES = 64
 STEPS_PER_CALL = 200_000
 
 # region(counts, boundary) labels a state with a float, without branching.
-Region = Callable[[Values, Values], float]
+Region = Callable[[Components, Components], float]
 # stepper(batch, constants, size, dt, boundary, steps), for use inside a kernel.
 Stepper = Callable[[Any, Constants, float, float, Constants, int], None]
 
 
 @inline
-def anywhere(counts: Values, boundary: Values) -> float:
+def anywhere(counts: Components, boundary: Components) -> float:
     """The region for drivers that watch only the clock."""
     return 0.0
 
 
 @inline
-def column(rows: Any, lane: int, values: Values) -> Values:
+def column(rows: Any, lane: int, values: Components) -> Components:
     """One lane's entries of the rows, as a tuple like `values`."""
     for k in range(len(values)):
         values = tuple_setitem(values, k, rows[k, lane])
@@ -67,7 +67,7 @@ def new_batches(model: Model, start: ArrayLike, streams: Array) -> Array:
     """One record for each LANES streams. `start` is counts, for all replicas or a row for each."""
     batch = np.dtype(
         [
-            ("counts", np.float64, (model.species, LANES)),
+            ("counts", np.float64, (len(model.species), LANES)),
             # The time of the last step.
             ("clock", np.float64, LANES),
             ("deadline", np.float64, LANES),
@@ -90,8 +90,8 @@ def new_batches(model: Model, start: ArrayLike, streams: Array) -> Array:
         ]
     )
     batches = aligned_zeros(len(streams) // LANES, batch)
-    counts = np.broadcast_to(start, (len(streams), model.species))
-    batches["counts"] = counts.reshape(-1, LANES, model.species).transpose(0, 2, 1)
+    counts = np.broadcast_to(start, (len(streams), len(model.species)))
+    batches["counts"] = counts.reshape(-1, LANES, len(model.species)).transpose(0, 2, 1)
     batches["deadline"] = np.inf
     batches["stream"] = streams.reshape(-1, LANES)
     return batches

@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 
-from cyclic_dash.models.model import Constants, Model, Values
+from cyclic_dash.models.model import Components, Constants, Model
 from cyclic_dash.solvers.kernels.compile import inline
+from cyclic_dash.solvers.kernels.inlining import inlined
 from cyclic_dash.solvers.kernels.random import STRIDE, draw
 from cyclic_dash.solvers.stochastic.lanes import LANES, Region, Stepper, column
 
@@ -21,12 +22,12 @@ from cyclic_dash.solvers.stochastic.lanes import LANES, Region, Stepper, column
 @cache
 def langevin(model: Model, region: Region) -> Stepper:
     """The stepper that moves every lane on by dt at each step. A model has at most 64 jumps."""
-    rates, jumps, closed = model.rates, model.stoichiometry, model.closed
+    rates, jumps, closed = inlined(model.rates), model.stoichiometry, model.closed
     reactions, species = jumps.shape
     zeros, no_extents = (0.0,) * species, (0.0,) * reactions
 
     @inline
-    def shifted(x: Values, extents: Values) -> Values:
+    def shifted(x: Components, extents: Components) -> Components:
         """x + Sᵀ·extents."""
         for k in range(reactions):
             for s in range(species):
@@ -35,7 +36,7 @@ def langevin(model: Model, region: Region) -> Stepper:
         return x
 
     @inline
-    def densities(batch: Any, lane: int, per_capita: float) -> Values:
+    def densities(batch: Any, lane: int, per_capita: float) -> Components:
         x = zeros
         for s in range(species):
             x = tuple_setitem(x, s, batch.counts[s, lane] * per_capita)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cyclic_dash.models.model import Array, Constants, Values
+from cyclic_dash.models.model import Array, Components, Constants
 from cyclic_dash.solvers.kernels.compile import inline, kernel, select
 from cyclic_dash.solvers.stochastic.estimates import mean_and_error
 from cyclic_dash.solvers.stochastic.lanes import (
@@ -26,7 +26,7 @@ from cyclic_dash.solvers.stochastic.lanes import (
 
 
 @inline
-def leader(counts: Values, boundary: Values) -> Any:
+def leader(counts: Components, boundary: Components) -> Any:
     """The sector 0, 1 or 2. Ties go to the winner of the pair, and the very centre to A."""
     a, b, c = counts
     return select((b > c) & (b >= a), 1.0, select((c > a) & (c >= b), 2.0, 0.0))

@@ -26,7 +26,7 @@ class ExactPath:
     ) -> None:
         self._model, self._p, self._size, self._stream = model, p, size, np.uint64(stream)
         self._times = times
-        self._samples = np.empty((len(times), model.species))
+        self._samples = np.empty((len(times), len(model.species)))
         self._taken = 0
         self.counts = np.array(start, dtype=float)
         # The time of the last event.
@@ -70,7 +70,7 @@ class ExactPath:
 @cache
 def _driver(model: Model) -> Callable[..., tuple[float, int, int, bool, bool]]:
     running_sums, chosen_jump = direct_method(model)
-    species = model.species
+    species = len(model.species)
     zeros = (0.0,) * species
 
     @kernel

@@ -42,7 +42,7 @@ class Samples:
         self.batches = new_batches(process.model, start, streams)
         self.batches["deadline"] = times[0]
         self._taken = np.zeros((len(self.batches), LANES), np.int64)
-        self._counts = np.zeros((*self._taken.shape, len(times), process.model.species))
+        self._counts = np.zeros((*self._taken.shape, len(times), len(process.model.species)))
         self._winding = np.zeros(self._taken.shape)
         self._turns = np.zeros((*self._taken.shape, len(times) if pivot else 0))
         self._driver = _driver(process.method(process.model, anywhere), pivot is not None)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cyclic_dash.models.may_leonard import MAY_LEONARD
 from cyclic_dash.models.model import Array
+from cyclic_dash.models.papers import MAY_LEONARD
 from cyclic_dash.solvers.continuation.family import Family
 from cyclic_dash.solvers.continuation.taylor import equilibrium_series
 from cyclic_dash.studies.bifurcation.families import ON_THE_AXIS

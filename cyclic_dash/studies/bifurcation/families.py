@@ -6,9 +6,8 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from cyclic_dash.models.may_leonard import MAY_LEONARD
-from cyclic_dash.models.model import Constants, Model, Values
-from cyclic_dash.models.replicator import SCHEMES
+from cyclic_dash.models.model import Components, Constants, Model
+from cyclic_dash.models.papers import MAY_LEONARD, SCHEMES
 from cyclic_dash.models.simplex import triangular_grid
 from cyclic_dash.solvers.continuation.family import Family
 from cyclic_dash.solvers.deterministic.equilibria import Equilibrium, find_equilibria
@@ -75,7 +74,7 @@ class Setting:
         return SCHEMES["minimal"] if self.name == "replicator" else MAY_LEONARD
 
     @property
-    def constants(self) -> Values:
+    def constants(self) -> Components:
         if self.name == "replicator":
             return self.values["epsilon"] - 1, self.values["mu"]
         return self.values["alpha"], self.values["beta"], self.values["mu"]
@@ -86,7 +85,7 @@ class Setting:
         return Setting(self.name, {**self.values, **changes})
 
     def family(self, **windows: Window) -> Family:
-        def constants(*values: Any) -> Values:
+        def constants(*values: Any) -> Components:
             return self.at(**dict(zip(windows, values, strict=True))).constants
 
         return Family(self.model, constants, tuple(windows.values()))

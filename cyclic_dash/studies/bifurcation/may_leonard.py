@@ -6,8 +6,8 @@ from typing import Annotated
 
 import numpy as np
 
-from cyclic_dash.models.may_leonard import MAY_LEONARD
 from cyclic_dash.models.model import Array, Constants
+from cyclic_dash.models.papers import MAY_LEONARD
 from cyclic_dash.solvers.deterministic.attractors import Attractor, attractor_of
 from cyclic_dash.solvers.deterministic.equilibria import Equilibrium
 from cyclic_dash.solvers.deterministic.ode import Orbit, follow, to_logs

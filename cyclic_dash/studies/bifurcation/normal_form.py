@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cyclic_dash.models.model import Array, Constants
-from cyclic_dash.models.replicator import SCHEMES
+from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.models.simplex import CENTRE, from_plane, to_plane
 from cyclic_dash.solvers.continuation.taylor import normal_form
 from cyclic_dash.solvers.deterministic.attractors import central_attractor

@@ -117,7 +117,9 @@ def check_plans(*plans: Plan) -> None:
             "the Langevin equation does not apply where μN ln N < 1, because single mutants set "
             "the pace there. Use method=ssa.",
         )
-    recorded = sum(plan.replicas * len(plan.times) for plan in plans) * (system.model.species + 1)
+    recorded = sum(plan.replicas * len(plan.times) for plan in plans) * (
+        len(system.model.species) + 1
+    )
     SAMPLES.enforce(recorded, "replicas", "Use fewer replicas.")
     work = sum(plan.expected_steps for plan in plans)
     if method == "ssa":

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cyclic_dash.models.games import IMITATION, imitation_constants
 from cyclic_dash.models.lattice import invasion
 from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.models.pairs import BONDS, shares_in
-from cyclic_dash.models.replicator import IMITATION, imitation_constants
 from cyclic_dash.solvers.deterministic.ode import SMALLEST_SHARE, Orbit, follow, to_logs
 
 

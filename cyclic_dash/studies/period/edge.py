@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.models.replicator import SCHEMES
+from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.markov.edge_chain import FIXED, corner_reached, invasion
 from cyclic_dash.solvers.stochastic.exits import Exits

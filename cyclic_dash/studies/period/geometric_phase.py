@@ -11,7 +11,7 @@ from typing import Annotated
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.models.replicator import SCHEMES
+from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.models.simplex import CENTRE, to_plane
 from cyclic_dash.solvers.deterministic.phase import Phase
 from cyclic_dash.studies.common import MUTATION_RATE, Beta

@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.models.replicator import SCHEMES
+from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.solvers.stochastic.lanes import LANES, rounds
 from cyclic_dash.solvers.stochastic.passages import Passages
 from cyclic_dash.solvers.stochastic.path import ExactPath

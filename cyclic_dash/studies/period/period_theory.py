@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cyclic_dash.models.replicator import SCHEMES
+from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.solvers.markov.edge_chain import invasion
 from cyclic_dash.studies.period.cycle_timing import cycle_phase, phase_timing
 from cyclic_dash.studies.period.edge import EDGE_STATES

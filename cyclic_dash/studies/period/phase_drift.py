@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from cyclic_dash.models.replicator import SCHEMES
+from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.studies.common import Beta, Scheme
 from cyclic_dash.studies.fields import Numbers
 from cyclic_dash.studies.params import Params

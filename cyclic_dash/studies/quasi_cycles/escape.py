@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from cyclic_dash.models.replicator import MORAN
+from cyclic_dash.models.papers import MORAN
 from cyclic_dash.models.simplex import CENTRE, whole_counts
 from cyclic_dash.solvers.stochastic.exits import Exits
 from cyclic_dash.solvers.stochastic.lanes import rounds

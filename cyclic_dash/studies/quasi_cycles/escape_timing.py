@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from cyclic_dash.models.model import Array, Values
-from cyclic_dash.models.replicator import MORAN
+from cyclic_dash.models.model import Array, Components
+from cyclic_dash.models.papers import MORAN
 from cyclic_dash.models.simplex import CENTRE, HEIGHT, to_plane, whole_counts
 from cyclic_dash.solvers.kernels.compile import inline
 from cyclic_dash.solvers.kernels.random import streams
@@ -41,7 +41,7 @@ Point = tuple[int, float]
 
 
 @inline
-def beyond(counts: Values, boundary: Values) -> Any:
+def beyond(counts: Components, boundary: Components) -> Any:
     """1 at a squared distance from the centre, in counts, of at least the landmark; else 0."""
     a, b, c = counts
     return 1.0 * ((a - b) * (a - b) + (b - c) * (b - c) + (c - a) * (c - a) >= 6 * boundary[0])

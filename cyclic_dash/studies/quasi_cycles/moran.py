@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 
 from cyclic_dash.models.model import Constants
-from cyclic_dash.models.replicator import MORAN
+from cyclic_dash.models.papers import MORAN
 from cyclic_dash.models.simplex import CENTRE, triangular_grid
 from cyclic_dash.solvers.deterministic.equilibria import linearise
 from cyclic_dash.solvers.stochastic.lanes import whole_batches

@@ -6,8 +6,9 @@ from typing import Annotated
 
 import numpy as np
 
+from cyclic_dash.models.games import IMITATION, cyclic_payoff, imitation_constants
 from cyclic_dash.models.model import Array, Constants, Model
-from cyclic_dash.models.replicator import IMITATION, SCHEMES, cyclic_payoff, imitation_constants
+from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.models.simplex import triangular_grid
 from cyclic_dash.solvers.deterministic.attractors import Attractor, attractor_of
 from cyclic_dash.solvers.deterministic.equilibria import Equilibrium, find_equilibria

@@ -136,7 +136,7 @@ def _flow(system: System, low: float, high: float) -> Trace:
     """Short streamlines of equal length, which stop where the flow does."""
 
     def heading(z: Array) -> Array:
-        x = np.array([z.real, z.imag, 1 - z.real - z.imag])[: system.model.species]
+        x = np.array([z.real, z.imag, 1 - z.real - z.imag])[: len(system.model.species)]
         velocity = system.model.drift(x, system.constants)
         return np.exp(1j * np.arctan2(velocity[1], velocity[0]))
 

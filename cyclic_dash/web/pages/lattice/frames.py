@@ -144,6 +144,8 @@ def _state(theory: Approximation, given: Logs | None, lattice: Lattice) -> Array
     if given is None:
         return theory.start(bonds_on(lattice.grid))
     logs = np.array([-math.inf if each is None else each for each in given])
-    if len(logs) != theory.model.species or abs(math.fsum(map(math.exp, logs)) - 1) > 1e-6:
-        raise Refusal("theory", f"{theory.model.species} densities that add up to 1 are needed.")
+    if len(logs) != len(theory.model.species) or abs(math.fsum(map(math.exp, logs)) - 1) > 1e-6:
+        raise Refusal(
+            "theory", f"{len(theory.model.species)} densities that add up to 1 are needed."
+        )
     return logs

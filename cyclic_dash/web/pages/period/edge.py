@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from cyclic_dash.models.replicator import SCHEMES
+from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.period import edge
 from cyclic_dash.studies.period.edge import Invasions

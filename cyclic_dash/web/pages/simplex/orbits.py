@@ -6,8 +6,8 @@ from typing import Annotated
 
 import numpy as np
 
+from cyclic_dash.models.games import IMITATION, imitation_constants
 from cyclic_dash.models.model import Array
-from cyclic_dash.models.replicator import IMITATION, imitation_constants
 from cyclic_dash.models.simplex import SPECIES, to_plane
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.fields import Choice, Switch
