@@ -37,6 +37,11 @@ class Params(BaseModel):
     def check(self) -> None:
         """Raise Refusal if the values, each fine alone, don't go together or ask too much."""
 
+    def check_order(self, low: str, high: str) -> None:
+        """Refuse a range whose ends, given by their names, are the wrong way round."""
+        if getattr(self, low) >= (end := getattr(self, high)):
+            raise Refusal(low, f"it must be below {high}, which is {end:g}.")
+
     def unused(self) -> Collection[str]:
         """The parameters that have no effect, given the others. A page hides their controls."""
         return ()

@@ -33,6 +33,23 @@ class Answer:
 
 
 @dataclass(frozen=True)
+class Estimate:
+    """One number as a method gives it, such as a period or an escape time."""
+
+    value: float | None = None
+    stderr: float | None = None
+    # What only this method adds to the study's summary.
+    summary: Mapping[str, Any] = field(default_factory=dict)
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    status: Status = "done"
+    notes: tuple[str, ...] = ()
+    progress: float = 1.0
+
+
+PENDING = Estimate(status="running", progress=0)
+
+
+@dataclass(frozen=True)
 class Study(Generic[P]):
     """A generator of ever better answers, which yields at least every 0.1 s where it can.
 

@@ -103,8 +103,19 @@ def points(
     outline = {"color": colour, "width": 2} if "open" in symbol else {"color": SURFACE, "width": 1}
     marker = {"color": colour, "symbol": symbol, "size": size, "line": outline}
     if errors is not None:
-        more["error_y"] = {"array": errors, "color": colour, "thickness": 2, "width": 5}
+        more["error_y"] = {
+            "array": np.nan_to_num(errors),
+            "color": colour,
+            "thickness": 2,
+            "width": 5,
+        }
     return _trace(x, y, name, **{"mode": "markers", "marker": marker, **more})
+
+
+def key(name: str, *, mode: str = "markers", **style: Any) -> Trace:
+    """An entry in the legend, and nothing in the plot."""
+    draw = points if mode == "markers" else line
+    return draw([np.nan], [np.nan], name, **{"colour": MUTED, **style})
 
 
 def ring(x: ArrayLike, y: ArrayLike) -> Trace:
@@ -127,8 +138,8 @@ def species_lines(t: ArrayLike, shares: Array, *, named: bool = True, **style: A
 
 def species_dots(t: ArrayLike, shares: Array, name: str) -> list[Trace]:
     """A simulated path as fine lines, to lie under theory's. Markers would be far slower."""
-    key = line([np.nan], [np.nan], name, colour=MUTED, width=1, dash="dot")
-    return [*species_lines(t, shares, named=False, width=1.5, dash="2px,2px"), key]
+    entry = key(name, mode="lines", width=1, dash="dot")
+    return [*species_lines(t, shares, named=False, width=1.5, dash="2px,2px"), entry]
 
 
 def bars(

@@ -1,11 +1,11 @@
 """The mean angular velocity of a stationary probability current (Russell and Blythe 2013)."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 from cyclic_dash.studies.current import simulation, stationary, theories
-from cyclic_dash.studies.current.finding import Finding
 from cyclic_dash.studies.current.params import (
     METHODS,
     SIMULATIONS,
@@ -15,7 +15,8 @@ from cyclic_dash.studies.current.params import (
 )
 from cyclic_dash.studies.current.systems import System
 from cyclic_dash.studies.params import Refusal
-from cyclic_dash.studies.study import Answer, Study
+from cyclic_dash.studies.study import Answer, Estimate, Study
+from cyclic_dash.studies.sweep import sweep
 
 THEORIES = {
     "lna": theories.by_linear_noise,
@@ -59,23 +60,21 @@ class CurrentParams(Simulated, AnyModel):
         return {*super().unused(), *(() if self.method in SIMULATIONS else Simulated.fields())}
 
 
-def findings(system: System, method: str, wanted: Simulated) -> Iterator[Finding]:
-    if method in THEORIES:
-        yield THEORIES[method](system)
-    elif method in SOLVERS:
-        yield from SOLVERS[method](system)
-    else:
-        plan = simulation.plan_of(system, method, wanted)
-        yield from (finding for (finding,) in simulation.simulate([plan], [plan.start()]))
+def calculation(method: str, system: System) -> Iterable[Estimate]:
+    return [THEORIES[method](system)] if method in THEORIES else SOLVERS[method](system)
 
 
 def run(params: CurrentParams) -> Iterator[Answer]:
     """How fast a stationary population circulates, with its density and probability current."""
     system = params.system()
     method = params.chosen_method(system)
-    for found in findings(system, method, params):
+    if method in SIMULATIONS:
+        estimates = sweep([simulation.plan_of(system, method, params)], simulation.start)
+    else:
+        estimates = sweep([system], partial(calculation, method))
+    for (found,) in estimates:
         summary = {
-            "omega": found.omega,
+            "omega": found.value,
             "stderr": found.stderr,
             "method": method,
             "centre": system.centre[:2].tolist(),

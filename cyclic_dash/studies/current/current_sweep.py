@@ -1,13 +1,13 @@
 """The ring's angular velocity against p₂ − p₁: Russell and Blythe (2013), fig. 7."""
 
 from collections.abc import Collection, Iterator
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.studies.current import current, simulation
-from cyclic_dash.studies.current.finding import Finding
 from cyclic_dash.studies.current.params import (
     SIMULATIONS,
     Capacity,
@@ -18,7 +18,8 @@ from cyclic_dash.studies.current.params import (
 )
 from cyclic_dash.studies.current.systems import Ring
 from cyclic_dash.studies.fields import Number
-from cyclic_dash.studies.study import Answer, Status, Study
+from cyclic_dash.studies.study import Answer, Estimate, Study
+from cyclic_dash.studies.sweep import answer_of, as_table, measured, sweep
 
 
 class Swept(Simulated):
@@ -67,38 +68,20 @@ class SweepParams(Swept):
 def run(params: SweepParams) -> Iterator[Answer]:
     """The ring's mean angular velocity at evenly spaced values of p₂ − p₁."""
     if params.method in SIMULATIONS:
-        plans = params.plans()
-        runs = [plan.start(*plan.system.constants) for plan in plans]
-        for found in simulation.simulate(plans, runs):
-            yield _answer(params, found)
-        return
-    found = [Finding(None, status="running", progress=0)] * params.points
-    for k, system in enumerate(params.systems()):
-        for found[k] in current.findings(system, params.method, params):
-            if params.method in current.SOLVERS or k == params.points - 1:
-                yield _answer(params, found)
+        lists = sweep(params.plans(), lambda plan: simulation.start(plan, *plan.system.constants))
+    else:
+        lists = sweep(params.systems(), partial(current.calculation, params.method))
+    for found in lists:
+        summary = {"difference": params.differences().tolist(), **measured(found, "omega")}
+        yield answer_of(found, summary, {"points": as_table(summary)}, _notes(params, found))
 
 
-def _answer(params: SweepParams, found: list[Finding]) -> Answer:
-    summary = {
-        "difference": params.differences().tolist(),
-        "omega": [each.omega for each in found],
-        "stderr": [each.stderr for each in found],
-    }
-    points = {name: np.array(column, dtype=float) for name, column in summary.items()}
-    statuses = [each.status for each in found]
-    ranked: tuple[Status, ...] = ("running", "budget", "done", "extinction", "out of range")
-    status = next(each for each in ranked if each in statuses)
-    progress = float(np.mean([each.progress for each in found]))
-    return Answer(summary, {"points": points}, status, _notes(params, found), progress)
-
-
-def _notes(params: SweepParams, found: list[Finding]) -> tuple[str, ...]:
+def _notes(params: SweepParams, found: list[Estimate]) -> list[str] | None:
     """One note for all the points, where theirs differ only in a number."""
     if params.method == "kramers":
-        return ("Kramers' formula is only a rough guide for barriers as low as these.",)
+        return ["Kramers' formula is only a rough guide for barriers as low as these."]
     if params.method not in SIMULATIONS:
-        return tuple(dict.fromkeys(note for each in found for note in each.notes))
+        return None
     died, replicas = (
         sum(each.summary.get(name, 0) for each in found) for name in ("died_out", "replicas")
     )
@@ -107,7 +90,7 @@ def _notes(params: SweepParams, found: list[Finding]) -> tuple[str, ...]:
         notes.append("A point is left out where all of its replicas did.")
     if any(each.status == "budget" for each in found):
         notes.append(simulation.OUT_OF_BUDGET)
-    return tuple(notes)
+    return notes
 
 
 STUDY = Study("current-sweep", SweepParams, run)

@@ -1,9 +1,8 @@
 """The angular velocity of simulated replicas: the angle that they gain, over the time they live."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,15 +10,15 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.stochastic.circle_walk import CircleWalk, longest_time_step
 from cyclic_dash.solvers.stochastic.gillespie import exact
-from cyclic_dash.solvers.stochastic.lanes import LANES, Process, rounds, whole_batches
+from cyclic_dash.solvers.stochastic.lanes import LANES, Process, whole_batches
 from cyclic_dash.solvers.stochastic.langevin import langevin
 from cyclic_dash.solvers.stochastic.sampling import Samples
-from cyclic_dash.studies.current.finding import Finding
 from cyclic_dash.studies.current.params import Simulated
 from cyclic_dash.studies.current.systems import Ring, RockPaperScissors, System
 from cyclic_dash.studies.limits import EVENTS, SAMPLES
 from cyclic_dash.studies.params import Refusal
-from cyclic_dash.studies.study import Status, Table
+from cyclic_dash.studies.study import Estimate, Status, Table
+from cyclic_dash.studies.sweep import Simulation
 from cyclic_dash.theory import circle, ring
 from cyclic_dash.theory.period_laws import crossover
 
@@ -132,7 +131,7 @@ def check_plans(*plans: Plan) -> None:
     EVENTS.enforce(work, "t_end", "Lower t_end or replicas.")
 
 
-def measure(plan: Plan, run: Samples | CircleWalk) -> Finding:
+def measure(plan: Plan, run: Samples | CircleWalk) -> Estimate:
     """What a run shows so far. A replica that dies out counts up to the last time it was seen."""
     angles = plan.angles(run)
     replicas, reached = angles.shape
@@ -146,9 +145,9 @@ def measure(plan: Plan, run: Samples | CircleWalk) -> Finding:
             f"All {replicas:,} replicas lost a species, so there is no lasting current to measure. "
             f"Raise {plan.system.size_name}, or lower t_end."
         )
-        return Finding(None, None, summary, tables, "extinction", (note,))
+        return Estimate(None, None, summary, tables, "extinction", (note,))
     if reached < 2:
-        return Finding(None, summary=summary, status="running")
+        return Estimate(summary=summary, status="running")
 
     last = np.isfinite(angles).sum(axis=1).clip(1) - 1
     gained = np.nan_to_num(angles[np.arange(replicas), last] - angles[:, 0])
@@ -163,7 +162,7 @@ def measure(plan: Plan, run: Samples | CircleWalk) -> Finding:
         notes.append(
             "The replicas made too few turns for ω or its error to be trusted. Raise t_end."
         )
-    return Finding(omega, stderr, summary, tables, status, tuple(notes))
+    return Estimate(omega, stderr, summary, tables, status, tuple(notes))
 
 
 def deaths(died: int, replicas: int) -> str:
@@ -189,22 +188,10 @@ def _courses(times: Array, angles: Array) -> dict[str, Table]:
     }
 
 
-def simulate(plans: list[Plan], runs: list[Samples | CircleWalk]) -> Iterator[list[Finding]]:
-    """Every run's finding, again and again, until none is still running."""
-    findings = [Finding(None, status="running", progress=0)] * len(runs)
-    seen = [0.0] * len(runs)
-    yield findings
-    while going := [k for k, finding in enumerate(findings) if finding.status == "running"]:
-        next(rounds([runs[k] for k in going]))
-        findings = list(findings)
-        spent = sum(run.steps for run in runs) > EVENTS.value
-        for k in going:
-            progress = runs[k].progress()
-            if progress.min() > seen[k]:
-                findings[k], seen[k] = measure(plans[k], runs[k]), progress.min()
-            if findings[k].status == "running":
-                findings[k] = replace(findings[k], progress=float(progress.mean()))
-                if spent:
-                    notes = (*findings[k].notes, OUT_OF_BUDGET)
-                    findings[k] = replace(findings[k], status="budget", notes=notes)
-        yield findings
+def start(plan: Plan, *key: float) -> Simulation[Samples | CircleWalk]:
+    return Simulation(
+        plan.start(*key),
+        partial(measure, plan),
+        stage=lambda run: run.progress().min(),
+        out_of_budget=OUT_OF_BUDGET,
+    )

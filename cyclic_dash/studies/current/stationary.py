@@ -12,10 +12,9 @@ from cyclic_dash.solvers.markov.currents import Current, evenly_spaced
 from cyclic_dash.solvers.markov.fokker_planck import discretise
 from cyclic_dash.solvers.markov.master import build_chain, stationary
 from cyclic_dash.solvers.stochastic.sampling import cut_crossed
-from cyclic_dash.studies.current.finding import Finding
 from cyclic_dash.studies.current.systems import System
 from cyclic_dash.studies.limits import STATES
-from cyclic_dash.studies.study import Table
+from cyclic_dash.studies.study import PENDING, Estimate, Table
 
 # How much finer than the coarsest each grid of the Fokker–Planck equation is.
 REFINEMENTS = (1.0, 1.5, 2.25)
@@ -45,10 +44,10 @@ class Solution:
     def omega(self) -> float:
         return self.current.omega(self._pivot)
 
-    def finding(self, omega: float, **more: float | None) -> Finding:
+    def estimate(self, omega: float, **more: float | None) -> Estimate:
         tables = {"density": self._density(), "streamlines": self._streamlines()}
         summary = {"vortex_flux": self.current.strength, **more}
-        return Finding(omega, summary=summary, tables=tables, notes=self._notes())
+        return Estimate(omega, summary=summary, tables=tables, notes=self._notes())
 
     def _notes(self) -> tuple[str, ...]:
         beside = (self.current.chain.states[:2] + self.offset).min(axis=0) <= 1
@@ -105,12 +104,12 @@ def check_master(system: System) -> None:
     STATES.enforce(system.cell_count(1 / system.size), "N", f"Lower N, or use method={instead}.")
 
 
-def by_master_equation(system: System) -> Iterator[Finding]:
-    yield Finding(None, status="running", progress=0)
+def by_master_equation(system: System) -> Iterator[Estimate]:
+    yield PENDING
     spacing = 1 / system.size
     chain = build_chain(system.model, system.constants, system.size, system.cells(spacing, 0))
     solution = Solution(system, Current(chain, stationary(chain)), spacing, 0)
-    yield solution.finding(solution.omega)
+    yield solution.estimate(solution.omega)
 
 
 def _spacings(system: System) -> list[float]:
@@ -134,14 +133,14 @@ def on_grid(system: System, spacing: float) -> Solution:
     return Solution(system, Current(chain, stationary(chain)), spacing, 0.5)
 
 
-def by_fokker_planck(system: System) -> Iterator[Finding]:
+def by_fokker_planck(system: System) -> Iterator[Estimate]:
     """ω is extrapolated from each grid and the last. Its error is how much that still changes."""
     spacings, omegas, limits = _spacings(system), [], []
     for k, spacing in enumerate(spacings):
-        yield Finding(None, status="running", progress=k / len(spacings))
+        yield Estimate(status="running", progress=k / len(spacings))
         solution = on_grid(system, spacing)
         omegas.append(solution.omega)
         if k:
             gain = (spacings[k - 1] / spacing) ** 2 - 1
             limits.append(omegas[k] + (omegas[k] - omegas[k - 1]) / gain)
-    yield solution.finding(limits[-1], grid_error=abs(limits[-1] - limits[-2]))
+    yield solution.estimate(limits[-1], grid_error=abs(limits[-1] - limits[-2]))

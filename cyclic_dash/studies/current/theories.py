@@ -3,10 +3,9 @@
 import numpy as np
 
 from cyclic_dash.solvers.stochastic.linear_noise import NotStable
-from cyclic_dash.studies.current.finding import Finding
 from cyclic_dash.studies.current.systems import System
 from cyclic_dash.studies.params import Refusal
-from cyclic_dash.studies.study import Table
+from cyclic_dash.studies.study import Estimate, Table
 from cyclic_dash.theory import ring
 from cyclic_dash.theory.circle import CircleDiffusion, angles
 
@@ -28,7 +27,7 @@ def check_linear_noise(system: System) -> None:
         ) from None
 
 
-def by_linear_noise(system: System) -> Finding:
+def by_linear_noise(system: System) -> Estimate:
     linear = system.linear()
     circle = ring.outwards(np.linspace(0, 2 * np.pi, 121))
     offsets = ELLIPSE_DEVIATIONS * np.linalg.cholesky(linear.covariance) @ circle
@@ -36,18 +35,18 @@ def by_linear_noise(system: System) -> Finding:
     spills = min(x_a.min(), x_b.min(), 1 - (x_a + x_b).max()) < 0
     note = "The linear theory's ellipse spills over an edge, so that theory is a poor guide here."
     tables = {"ellipse": {"x_A": x_a, "x_B": x_b}}
-    return Finding(linear.omega(), tables=tables, notes=(note,) * bool(spills))
+    return Estimate(linear.omega(), tables=tables, notes=(note,) * bool(spills))
 
 
-def by_polar_angle(system: System) -> Finding:
+def by_polar_angle(system: System) -> Estimate:
     return _by_quadrature(system, ring.polar)
 
 
-def by_conserved_angle(system: System) -> Finding:
+def by_conserved_angle(system: System) -> Estimate:
     return _by_quadrature(system, ring.conserved)
 
 
-def _by_quadrature(system: System, chart: ring.Chart) -> Finding:
+def _by_quadrature(system: System, chart: ring.Chart) -> Estimate:
     diffusion = ring.reduction(system.constants, chart)
     table = {
         "phi": diffusion.angles,
@@ -55,7 +54,7 @@ def _by_quadrature(system: System, chart: ring.Chart) -> Finding:
         "g": np.sqrt(diffusion.variance),
         "density": diffusion.density,
     }
-    return Finding(diffusion.omega, tables={"reduction": table}, notes=_too_thick(system))
+    return Estimate(diffusion.omega, tables={"reduction": table}, notes=_too_thick(system))
 
 
 def _too_thick(system: System) -> tuple[str, ...]:
@@ -68,13 +67,13 @@ def _too_thick(system: System) -> tuple[str, ...]:
     )
 
 
-def by_kramers(system: System) -> Finding:
+def by_kramers(system: System) -> Estimate:
     diffusion = ring.reduction(system.constants, ring.polar)
     tables = {"potential": _three_turns(diffusion)}
     well = diffusion.deepest_well()
     if well is None:
         note = "The tilted potential has no well, so Kramers' formula does not apply."
-        return Finding(None, tables=tables, status="out of range", notes=(note,))
+        return Estimate(tables=tables, status="out of range", notes=(note,))
     phi = np.array([well.summit - 2 * np.pi, well.angle, well.summit])
     theta, height = (
         np.interp(phi, tables["potential"]["phi"], tables["potential"][name])
@@ -84,7 +83,7 @@ def by_kramers(system: System) -> Finding:
     summary = {"barriers": list(well.barriers), "escape_rates": list(well.rates)}
     lowest = min(well.barriers)
     note = f"Kramers' formula is only a rough guide for a barrier as low as {lowest:.2g}."
-    return Finding(well.omega, None, summary, tables, notes=(note,) * (lowest < HIGH_BARRIER))
+    return Estimate(well.omega, None, summary, tables, notes=(note,) * (lowest < HIGH_BARRIER))
 
 
 def _three_turns(diffusion: CircleDiffusion) -> Table:

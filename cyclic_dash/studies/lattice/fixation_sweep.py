@@ -3,11 +3,8 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-import numpy as np
-
 from cyclic_dash.models.simplex import SPECIES
-from cyclic_dash.solvers.lattice.fixation import FATE
-from cyclic_dash.solvers.stochastic.lanes import rounds
+from cyclic_dash.solvers.lattice.fixation import Trials
 from cyclic_dash.studies.common import from_rows, known
 from cyclic_dash.studies.fields import Numbers
 from cyclic_dash.studies.lattice import fixation
@@ -15,7 +12,8 @@ from cyclic_dash.studies.lattice.fixation import Experiment, FixationParams
 from cyclic_dash.studies.lattice.lattice_setup import MOBILITY, SIZE
 from cyclic_dash.studies.limits import SAMPLES
 from cyclic_dash.studies.params import Refusal
-from cyclic_dash.studies.study import Answer, Study
+from cyclic_dash.studies.study import Answer, Estimate, Study
+from cyclic_dash.studies.sweep import Simulation, answer_of, sweep
 
 MOST_POINTS = 48
 
@@ -49,29 +47,27 @@ class SweepParams(Experiment):
 def run(params: SweepParams) -> Iterator[Answer]:
     """The fixation study at each of several sizes and, for the mobile rule, mobilities."""
     points = params.points()
-    ensembles = [point.new_trials() for point in points]
-    rows = [fixation.outcome(point, np.empty(0, FATE)) for point in points]
-    yield _answer(points, rows, 0)
-    for progress in rounds(ensembles):
-        for k, ensemble in enumerate(ensembles):
-            if ensemble.ended > rows[k]["trials"]:
-                rows[k] = fixation.outcome(points[k], ensemble.fates())
-        yield _answer(points, rows, progress)
+    for found in sweep(points, _simulation):
+        rows = [dict(each.summary) for each in found]
+        summary = {
+            "size": [row["size"] for row in rows],
+            "wins": [[known(row[name]) for name in SPECIES] for row in rows],
+            **{
+                name: [known(row[name]) for row in rows]
+                for name in ("mobility", "undecided", "lost", "time")
+            },
+        }
+        ended = all(each.status == "done" for each in found)
+        notes = fixation.unfinished_notes(points, rows) * ended
+        yield answer_of(found, summary, {"outcomes": from_rows(rows)}, notes)
 
 
-def _answer(points: list[FixationParams], rows: list[dict[str, float]], progress: float) -> Answer:
-    summary = {
-        "size": [row["size"] for row in rows],
-        "wins": [[known(row[name]) for name in SPECIES] for row in rows],
-        **{
-            name: [known(row[name]) for row in rows]
-            for name in ("mobility", "undecided", "lost", "time")
-        },
-    }
-    tables = {"outcomes": from_rows(rows)}
-    if any(row["trials"] < points[0].trials for row in rows):
-        return Answer(summary, tables, "running", progress=progress)
-    return Answer(summary, tables, notes=fixation.unfinished_notes(points, rows))
+def _simulation(point: FixationParams) -> Simulation[Trials]:
+    def measure(trials: Trials) -> Estimate:
+        row = fixation.outcome(point, trials.fates())
+        return Estimate(summary=row, status="running" if row["trials"] < point.trials else "done")
+
+    return Simulation(point.new_trials(), measure, stage=lambda trials: trials.ended)
 
 
 STUDY = Study("fixation-sweep", SweepParams, run)

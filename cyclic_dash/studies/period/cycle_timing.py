@@ -1,7 +1,7 @@
 """The ways to time Yang's cycle at one μ and one N. The period study and its sweep share them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Annotated
 
@@ -21,7 +21,7 @@ from cyclic_dash.studies.common import Beta, Population, Scheme
 from cyclic_dash.studies.fields import Choice, Number
 from cyclic_dash.studies.limits import EVENTS, SAMPLES, check_simplex_states
 from cyclic_dash.studies.params import Params, Seed
-from cyclic_dash.studies.study import Status
+from cyclic_dash.studies.study import PENDING, Estimate, Status
 from cyclic_dash.theory.period_laws import crossover, hopf_mutation_rate
 
 METHODS = {
@@ -50,14 +50,6 @@ Cycles = Annotated[
         help="At least this many at each point. The error falls as 1/√cycles.",
     ),
 ]
-
-
-@dataclass(frozen=True)
-class Timing:
-    period: float | None
-    stderr: float | None = None
-    status: Status = "done"
-    note: str = ""
 
 
 class Timed(Params):
@@ -117,21 +109,25 @@ class Timed(Params):
             measured=math.ceil(3 * self.cycles / self._replicas()),
         )
 
-    def without_simulation(self, size: int, mu: float) -> Timing | None:
-        """The answer, unless it takes a simulation to find it."""
+    def simulates(self, size: int, mu: float) -> bool:
+        return self.method == "ssa" or (self.method == "sde" and mu >= crossover(size))
+
+    def calculation(self, size: int, mu: float) -> Iterator[Estimate]:
+        """The answer where nothing is simulated."""
         if self.method == "ode":
-            return ode_timing(self.beta, mu)
-        if self.method == "master":
-            return Timing(master_period(self.scheme, self.beta, mu, size))
-        if self.method == "phase":
-            return phase_timing(self.scheme, self.beta, mu, size)
-        if self.method == "sde" and mu < crossover(size):
+            yield ode_timing(self.beta, mu)
+        elif self.method == "sde":
             note = (
                 "The Langevin equation does not apply where μN ln N < 1, because single mutants "
                 "set the pace there. Use exact simulation."
             )
-            return Timing(None, status="out of range", note=note)
-        return None
+            yield Estimate(status="out of range", notes=(note,))
+        elif self.method == "phase":
+            yield PENDING
+            yield phase_timing(self.scheme, self.beta, mu, size)
+        else:
+            yield PENDING
+            yield Estimate(master_period(self.scheme, self.beta, mu, size))
 
 
 def relaxation_rate(beta: float, mu: float, size: int) -> float:
@@ -152,20 +148,20 @@ def mean_field(beta: float, mu: float) -> Attractor:
     return central_attractor(SCHEMES["minimal"], (beta, mu))
 
 
-def ode_timing(beta: float, mu: float) -> Timing:
+def ode_timing(beta: float, mu: float) -> Estimate:
     attractor = mean_field(beta, mu)
     if attractor.kind == "limit cycle":
-        return Timing(attractor.period)
+        return Estimate(attractor.period)
     if attractor.kind == "undecided":
         note = "The ODE's cycle is too weakly attracting to be located at these values."
-        return Timing(None, status="no convergence", note=note)
+        return Estimate(status="no convergence", notes=(note,))
     reasons = {
         "fixed point": f"the centre attracts for μ ≥ β/18 = {hopf_mutation_rate(beta):.4g}",
         "heteroclinic cycle": "without mutation each turn takes longer than the last",
         "neutral orbit": "every orbit is closed, and each has its own period",
     }
     note = f"The ODE has no limit cycle: {reasons[attractor.kind]}."
-    return Timing(None, status="no cycle", note=note)
+    return Estimate(status="no cycle", notes=(note,))
 
 
 @lru_cache(maxsize=64)
@@ -174,10 +170,10 @@ def cycle_phase(beta: float, mu: float) -> Phase:
     return phase_of(SCHEMES["minimal"], (beta, mu), mean_field(beta, mu))
 
 
-def phase_timing(scheme: str, beta: float, mu: float, size: int) -> Timing:
+def phase_timing(scheme: str, beta: float, mu: float, size: int) -> Estimate:
     """T = T_ODE·(1 − ⟨B:∇∇θ⟩/2N), where θ is the asymptotic phase."""
     ode = ode_timing(beta, mu)
-    if ode.period is None:
+    if ode.value is None:
         return ode
     # The cycle's radius is √(λ/β), and noise blurs it by about 1/√(Nλ).
     if size * (3 * (hopf_mutation_rate(beta) - mu)) ** 2 < beta:
@@ -185,16 +181,16 @@ def phase_timing(scheme: str, beta: float, mu: float, size: int) -> Timing:
             "The phase reduction does not apply where noise blurs the cycle into its centre, as it "
             "does near the Hopf point. Raise N, or use exact simulation."
         )
-        return Timing(None, status="out of range", note=note)
+        return Estimate(status="out of range", notes=(note,))
     delay = cycle_phase(beta, mu).delay(SCHEMES[scheme]) / size
-    if abs(delay) > LARGEST_DELAY * ode.period:
+    if abs(delay) > LARGEST_DELAY * ode.value:
         note = (
             "The phase reduction does not apply where mutants are so few that noise is no small "
             "correction. Raise N or μ, or use exact simulation."
         )
-        return Timing(None, status="out of range", note=note)
+        return Estimate(status="out of range", notes=(note,))
     note = "The phase reduction is of first order in 1/N, and underestimates a delay of over 5%."
-    return Timing(ode.period + delay, note=note * (delay > ROUGH_DELAY * ode.period))
+    return Estimate(ode.value + delay, notes=(note,) * (delay > ROUGH_DELAY * ode.value))
 
 
 def master_period(scheme: str, beta: float, mu: float, size: int) -> float:
@@ -204,28 +200,23 @@ def master_period(scheme: str, beta: float, mu: float, size: int) -> float:
     return 3 / mean_rate(chain, stationary(chain), sectors_crossed(sectors, sectors[chain.targets]))
 
 
-def simulated_timing(passages: Passages) -> Timing:
+def simulated_timing(passages: Passages) -> Estimate:
     """What a simulation shows so far."""
     if passages.absorbed:
         note = (
             "Without mutation the population was absorbed in a corner, so its run ended there "
             "and it has no period."
         )
-        return Timing(None, status="extinction", note=note)
+        return Estimate(status="extinction", notes=(note,))
     finished = bool((passages.progress() == 1).all())
     _, mu = passages.process.constants
     if mu == 0:
         note = "Without mutation the population is absorbed in the end, so it has no period."
-        return (
-            Timing(None, status="no cycle", note=note)
-            if finished
-            else Timing(None, status="running")
-        )
+        return Estimate(status="no cycle", notes=(note,)) if finished else PENDING
     period, stderr = passages.period() or (None, None)
-    note = ""
-    if passages.clamps:
-        note = (
-            "Some Langevin steps crossed an edge and were put back on it. The equation is only "
-            "a rough guide where a species is down to a few individuals."
-        )
-    return Timing(period, stderr, "done" if finished else "running", note)
+    note = (
+        "Some Langevin steps crossed an edge and were put back on it. The equation is only "
+        "a rough guide where a species is down to a few individuals."
+    )
+    status: Status = "done" if finished else "running"
+    return Estimate(period, stderr, status=status, notes=(note,) * bool(passages.clamps))

@@ -36,8 +36,8 @@ class Cycle(Params):
 def no_phase(beta: float, mu: float, summary: Mapping[str, None]) -> Answer | None:
     """Why there is no phase to study at these values, if so."""
     ode = ode_timing(beta, mu)
-    if ode.period is None:
-        return Answer(summary, status=ode.status, notes=(ode.note,))
+    if ode.value is None:
+        return Answer(summary, status=ode.status, notes=ode.notes)
     if (mean_field(beta, mu).multiplier or 0) > WEAKEST_CYCLE:
         note = (
             "The cycle attracts too weakly for orbits to fall in step with it. Raise β, or lower μ."

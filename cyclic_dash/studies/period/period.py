@@ -17,12 +17,11 @@ from cyclic_dash.studies.limits import EVENTS
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.period.cycle_timing import (
     Timed,
-    Timing,
     mean_field,
     ode_timing,
     simulated_timing,
 )
-from cyclic_dash.studies.study import Answer, Study, Table
+from cyclic_dash.studies.study import Answer, Estimate, Study, Table
 from cyclic_dash.theory.period_laws import crossover, hopf_mutation_rate, region
 
 # The path that is shown is the first replica's first three turns.
@@ -48,48 +47,46 @@ class PeriodParams(Timed):
 def run(params: PeriodParams) -> Iterator[Answer]:
     """The mean period of the cycle in a population of N, with a sample of its path."""
     tables = _limit_cycle(params)
-    if params.method == "master":
-        yield _answer(params, Timing(None, status="running"), tables, progress=0)
-    if timing := params.without_simulation(params.N, params.mu):
-        yield _answer(params, timing, tables)
+    if not params.simulates(params.N, params.mu):
+        for timing in params.calculation(params.N, params.mu):
+            yield _answer(params, timing, tables)
         return
 
     passages = params.simulation(params.N, params.mu)
     for progress in rounds([passages]):
-        timing = simulated_timing(passages)
+        timing = replace(simulated_timing(passages), progress=progress)
         if passages.steps > EVENTS.value and timing.status == "running":
             note = "The run reached its budget of events. The period is of the cycles so far."
-            timing = replace(timing, status="budget", note=note)
+            timing = replace(timing, status="budget", notes=(note,))
         cycle_times = np.diff(passages.measured()[:, ::3]).ravel()
         tables = {**tables, "cycle times": _histogram(cycle_times)}
         ended = timing.status != "running"
         if "path" not in tables and (ended or len(passages.first_replica()) >= PASSAGES_SHOWN):
             for path in _replay(passages):
-                yield _answer(params, replace(timing, status="running"), tables, passages, progress)
+                yield _answer(params, replace(timing, status="running"), tables, passages)
                 tables = {**tables, "path": path}
-        yield _answer(params, timing, tables, passages, progress)
+        yield _answer(params, timing, tables, passages)
         if ended:
             return
 
 
 def _answer(
     params: PeriodParams,
-    timing: Timing,
+    timing: Estimate,
     tables: Mapping[str, Table],
     passages: Passages | None = None,
-    progress: float = 1.0,
 ) -> Answer:
     ode = ode_timing(params.beta, params.mu)
     summary = {
-        "period": timing.period,
+        "period": timing.value,
         "stderr": timing.stderr,
-        "ode_period": ode.period,
+        "ode_period": ode.value,
         "region": region(params.N, params.mu),
         "cycles": passages.measured()[:, 1:].size // 3 if passages else None,
         "events": passages.steps if passages else None,
     }
-    notes = tuple(dict.fromkeys(note for note in (timing.note, ode.note) if note))
-    return Answer(summary, tables, timing.status, notes, progress)
+    notes = tuple(dict.fromkeys(timing.notes + ode.notes))
+    return Answer(summary, tables, timing.status, notes, timing.progress)
 
 
 def _limit_cycle(params: PeriodParams) -> dict[str, Table]:

@@ -1,21 +1,21 @@
 """The period against μ: Yang et al. (2017), figs. 2, 3 and 5."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
-from cyclic_dash.solvers.stochastic.lanes import rounds
 from cyclic_dash.solvers.stochastic.passages import Passages
 from cyclic_dash.studies.common import POPULATION, Beta, Population, Scheme
 from cyclic_dash.studies.fields import Number, Numbers
-from cyclic_dash.studies.limits import EVENTS
-from cyclic_dash.studies.params import Params, Refusal
-from cyclic_dash.studies.period.cycle_timing import Timed, Timing, ode_timing, simulated_timing
-from cyclic_dash.studies.study import Answer, Status, Study, Table
+from cyclic_dash.studies.params import Params
+from cyclic_dash.studies.period.cycle_timing import Timed, ode_timing, simulated_timing
+from cyclic_dash.studies.study import PENDING, Answer, Estimate, Study, Table
+from cyclic_dash.studies.sweep import Simulation, Work, answer_of, as_table, measured, sweep
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
 
 Point = tuple[int, float]
+OUT_OF_BUDGET = "The sweep reached its budget of events. The points are of the cycles so far."
 
 
 class Sweep(Params):
@@ -38,8 +38,7 @@ class Sweep(Params):
     mu_max: Annotated[float, Number("Largest μ", 1e-12, 10)] = 1e-2
 
     def check(self) -> None:
-        if self.mu_min >= self.mu_max:
-            raise Refusal("mu_min", f"it must be below mu_max, which is {self.mu_max:g}.")
+        self.check_order("mu_min", "mu_max")
 
     def sizes(self) -> list[int]:
         return list(dict.fromkeys((self.N, *self.compare)))
@@ -57,62 +56,38 @@ class SweepParams(Sweep, Timed):
         rates = [float(f"{mu:.6g}") for mu in np.geomspace(self.mu_min, self.mu_max, self.points)]
         return [(size, mu) for size in self.sizes() for mu in rates]
 
+    def work(self, point: Point) -> Work:
+        if self.simulates(*point):
+            passages = self.simulation(*point)
+            return Simulation(passages, simulated_timing, out_of_budget=OUT_OF_BUDGET)
+        return self.calculation(*point)
+
 
 def run(params: SweepParams) -> Iterator[Answer]:
     """The mean period at evenly spaced values of ln μ, for one or several N."""
     curve = _ode_curve(params)
-    timings = dict.fromkeys(params.grid(), Timing(None, status="running"))
-    yield _answer(params, curve, timings, "running", 0)
-
-    simulations: dict[Point, Passages] = {}
-    for done, point in enumerate(timings, 1):
-        if timing := params.without_simulation(*point):
-            timings[point] = timing
-            if params.method in ("master", "phase"):
-                yield _answer(params, curve, timings, "running", done / len(timings))
-        else:
-            simulations[point] = params.simulation(*point)
-
-    for progress in rounds(list(simulations.values()), urgent=Passages.warming_up):
-        timings |= {point: simulated_timing(each) for point, each in simulations.items()}
-        if progress < 1 and sum(each.steps for each in simulations.values()) > EVENTS.value:
-            yield _answer(params, curve, timings, "budget", progress)
-            return
-        yield _answer(params, curve, timings, "running", progress)
-    answered = any(timing.period for timing in timings.values())
-    yield _answer(params, curve, timings, "done" if answered else timings[point].status, 1)
+    yield _answer(params, curve, [PENDING] * len(params.grid()))
+    for found in sweep(params.grid(), params.work, urgent=Passages.warming_up):
+        yield _answer(params, curve, found)
 
 
 def _ode_curve(params: SweepParams) -> Table:
     highest = min(params.mu_max, hopf_mutation_rate(params.beta) * 0.999)
     rates = np.geomspace(params.mu_min, highest, 32) if highest > params.mu_min else np.empty(0)
-    periods = [ode_timing(params.beta, float(mu)).period for mu in rates]
+    periods = [ode_timing(params.beta, float(mu)).value for mu in rates]
     return {"mu": rates, "period": np.array(periods, dtype=float)}
 
 
-def _answer(
-    params: SweepParams, curve: Table, timings: dict[Point, Timing], status: Status, progress: float
-) -> Answer:
-    def series(size: int) -> dict[str, Any]:
-        points = [point for point in params.grid() if point[0] == size]
-        return {
-            "mu": [mu for _, mu in points],
-            "period": [timings[point].period for point in points],
-            "stderr": [timings[point].stderr for point in points],
-        }
-
-    others = [{"N": size, **series(size)} for size in params.sizes()[1:]]
-    points = {
-        "N": np.array([size for size, _ in timings]),
-        "mu": np.array([mu for _, mu in timings]),
-        "period": np.array([timing.period for timing in timings.values()], dtype=float),
-        "stderr": np.array([timing.stderr for timing in timings.values()], dtype=float),
-    }
-    notes = list(dict.fromkeys(timing.note for timing in timings.values() if timing.note))
-    if status == "budget":
-        notes.append("The sweep reached its budget of events. The points are of the cycles so far.")
-    summary = {**series(params.N), "compare": others}
-    return Answer(summary, {"points": points, "ode": curve}, status, tuple(notes), progress)
+def _answer(params: SweepParams, curve: Table, found: list[Estimate]) -> Answer:
+    sizes, rates = zip(*params.grid(), strict=True)
+    lists = {"mu": list(rates), **measured(found, "period")}
+    first, *others = (
+        {name: column[start : start + params.points] for name, column in lists.items()}
+        for start in range(0, len(found), params.points)
+    )
+    compare = [{"N": size, **each} for size, each in zip(params.sizes()[1:], others, strict=True)]
+    points = {"N": np.array(sizes), **as_table(lists)}
+    return answer_of(found, {**first, "compare": compare}, {"points": points, "ode": curve})
 
 
 STUDY = Study("period-sweep", SweepParams, run)

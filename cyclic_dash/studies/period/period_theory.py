@@ -35,7 +35,7 @@ def run(params: Sweep) -> Iterator[Answer]:
         # it can't be told from the ODE.
         for mu in (each for each in rates if 1 <= each / period_laws.crossover(size) <= 1000):
             yield Answer({}, status="running", progress=done / len(params.sizes()))
-            if period := phase_timing(params.scheme, params.beta, mu, size).period:
+            if period := phase_timing(params.scheme, params.beta, mu, size).value:
                 drift = angle_drift(cycle_phase(params.beta, mu), params.scheme)
                 rows.append((size, mu, period, drift.period(size), None))
     table = dict(zip(columns, np.array(rows, dtype=float).reshape(-1, 5).T, strict=True))

@@ -1,6 +1,7 @@
 """The mean time to escape from the centre to a given radius (Mobilia 2010, section 4.2)."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from cyclic_dash.solvers.stochastic.exits import Exits
 from cyclic_dash.solvers.stochastic.lanes import rounds
 from cyclic_dash.solvers.stochastic.path import ExactPath
 from cyclic_dash.studies.common import by_species
-from cyclic_dash.studies.quasi_cycles.escape_timing import Escape, Escaping, simulated_escape
-from cyclic_dash.studies.study import Answer, Study, Table
+from cyclic_dash.studies.quasi_cycles.escape_timing import Escaping, simulated_escape
+from cyclic_dash.studies.study import PENDING, Answer, Estimate, Study, Table
 
 # The path that is shown is the first run's, over no more than its last few turns.
 TURNS_SHOWN = 4
@@ -24,42 +25,37 @@ class EscapeParams(Escaping):
 
 def run(params: EscapeParams) -> Iterator[Answer]:
     """The mean time that the Moran process takes from the centre to a distance R."""
-    if params.method == "theory":
-        yield _answer(params, params.by_theory(params.N, params.radius))
-        return
-    yield _answer(params, Escape(status="running"), progress=0)
-    if params.method == "master":
-        yield _answer(params, params.by_master_equation(params.N, params.radius))
+    if params.method != "ssa":
+        for escape in params.calculation(params.N, params.radius):
+            yield _answer(params, escape)
         return
 
+    yield _answer(params, PENDING)
     exits = params.simulation(params.N, params.radius)
     tables: dict[str, Table] = {}
     for progress in rounds([exits]):
         if exits.labels[0] and not tables:
             for path in _replay(params, float(exits.times[0])):
                 tables = {"path": path}
-                yield _answer(params, Escape(status="running"), exits, progress=progress)
-        yield _answer(params, simulated_escape(exits), exits, tables, progress)
+                yield _answer(params, replace(PENDING, progress=progress), exits)
+        yield _answer(params, replace(simulated_escape(exits), progress=progress), exits, tables)
 
 
 def _answer(
     params: EscapeParams,
-    escape: Escape,
+    escape: Estimate,
     exits: Exits | None = None,
     tables: Mapping[str, Table] | None = None,
-    progress: float = 1.0,
 ) -> Answer:
     summary = {
-        "time": escape.time,
+        "time": escape.value,
         "stderr": escape.stderr,
-        "lower_bound": escape.lower_bound,
+        "lower_bound": escape.summary.get("lower_bound"),
         "escaped": int(np.count_nonzero(exits.labels)) if exits else None,
         "events": exits.steps if exits else None,
         "growth_rate": params.eigenvalue().real,
     }
-    return Answer(
-        summary, tables or {}, escape.status, (escape.note,) * bool(escape.note), progress
-    )
+    return Answer(summary, tables or {}, escape.status, escape.notes, escape.progress)
 
 
 def _replay(params: EscapeParams, end: float) -> Iterator[Table]:

@@ -5,18 +5,16 @@ from typing import Annotated
 
 import numpy as np
 
-from cyclic_dash.solvers.stochastic.lanes import rounds
 from cyclic_dash.studies.fields import Number, Numbers
-from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.quasi_cycles.escape_timing import (
     RADIUS,
     TO_AN_EDGE,
-    Escape,
     Escaping,
     Point,
     simulated_escape,
 )
-from cyclic_dash.studies.study import Answer, Status, Study, Table
+from cyclic_dash.studies.study import Answer, Study, Table
+from cyclic_dash.studies.sweep import Simulation, Work, answer_of, as_table, measured, sweep
 from cyclic_dash.theory import escape_laws
 
 MEASURES = ("time", "stderr", "lower_bound")
@@ -32,8 +30,7 @@ class EscapeSweepParams(Escaping):
     points: Annotated[int, Number("Values of N", 2, 32, whole=True)] = 8
 
     def check(self) -> None:
-        if self.N_min >= self.N_max:
-            raise Refusal("N_min", f"it must be below N_max, which is {self.N_max}.")
+        self.check_order("N_min", "N_max")
         self.check_work(self.grid(), "N_max")
 
     def radii(self) -> list[float]:
@@ -45,28 +42,21 @@ class EscapeSweepParams(Escaping):
     def grid(self) -> list[Point]:
         return [(size, radius) for size in self.sizes() for radius in self.radii()]
 
+    def work(self, point: Point) -> Work:
+        if self.method == "ssa":
+            return Simulation(self.simulation(*point), simulated_escape)
+        return self.calculation(*point)
+
 
 def run(params: EscapeSweepParams) -> Iterator[Answer]:
     """The mean escape time at evenly spaced values of N, for one or several radii."""
     curves = _theory(params)
-    escapes = dict.fromkeys(params.grid(), Escape(status="running"))
-    if params.method == "theory":
-        escapes = {point: params.by_theory(*point) for point in escapes}
-    elif params.method == "master":
-        for done, point in enumerate(escapes):
-            yield _answer(curves, escapes, "running", done / len(escapes))
-            escapes[point] = params.by_master_equation(*point)
-    else:
-        yield _answer(curves, escapes, "running", 0)
-        # One N at a time, because the cost is so uneven that the cheap points should not wait.
-        for done, size in enumerate(sizes := params.sizes()):
-            simulations = {(size, each): params.simulation(size, each) for each in params.radii()}
-            for progress in rounds(list(simulations.values())):
-                escapes |= {point: simulated_escape(each) for point, each in simulations.items()}
-                yield _answer(curves, escapes, "running", (done + progress) / len(sizes))
-    statuses = {escape.status for escape in escapes.values()}
-    status = next(each for each in ("budget", "done", "out of range") if each in statuses)
-    yield _answer(curves, escapes, status, 1)
+    # One N at a time, because the cost is so uneven that the cheap points should not wait.
+    for found in sweep(params.grid(), params.work, at_once=len(params.radii())):
+        sizes, radii = map(list, zip(*params.grid(), strict=True))
+        bounds = [each.summary.get("lower_bound") for each in found]
+        summary = {"N": sizes, "radius": radii, **measured(found, "time"), "lower_bound": bounds}
+        yield answer_of(found, summary, {"points": as_table(summary), "theory": curves})
 
 
 def _theory(params: EscapeSweepParams) -> Table:
@@ -79,17 +69,6 @@ def _theory(params: EscapeSweepParams) -> Table:
         "time": np.ravel([escape_laws.escape_time(growth, diffusion, each) for each in radii]),
         "asymptote": np.ravel([escape_laws.asymptote(growth, diffusion, each) for each in radii]),
     }
-
-
-def _answer(curves: Table, escapes: dict[Point, Escape], status: Status, progress: float) -> Answer:
-    summary = {
-        "N": [size for size, _ in escapes],
-        "radius": [radius for _, radius in escapes],
-        **{name: [getattr(each, name) for each in escapes.values()] for name in MEASURES},
-    }
-    points = {name: np.array(column, dtype=float) for name, column in summary.items()}
-    notes = tuple(dict.fromkeys(each.note for each in escapes.values() if each.note))
-    return Answer(summary, {"points": points, "theory": curves}, status, notes, progress)
 
 
 STUDY = Study("escape-sweep", EscapeSweepParams, run)

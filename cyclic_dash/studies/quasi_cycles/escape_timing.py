@@ -1,8 +1,7 @@
 """The ways to time an escape from the centre. The escape study and its sweep share them."""
 
 import math
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
 from typing import Annotated, Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from cyclic_dash.studies.limits import EVENTS, SAMPLES, STATES
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.period.cycle_timing import mean_field
 from cyclic_dash.studies.quasi_cycles.moran import CLAMPED, Moran
-from cyclic_dash.studies.study import Status
+from cyclic_dash.studies.study import PENDING, Estimate
 from cyclic_dash.theory import escape_laws
 
 METHODS = {"ssa": "Exact simulation", "master": "Master equation", "theory": "Linear theory"}
@@ -45,16 +44,6 @@ def beyond(counts: Components, boundary: Components) -> Any:
     """1 at a squared distance from the centre, in counts, of at least the landmark; else 0."""
     a, b, c = counts
     return 1.0 * ((a - b) * (a - b) + (b - c) * (b - c) + (c - a) * (c - a) >= 6 * boundary[0])
-
-
-@dataclass(frozen=True)
-class Escape:
-    time: float | None = None
-    stderr: float | None = None
-    # Given instead of the time while some runs have not escaped.
-    lower_bound: float | None = None
-    status: Status = "done"
-    note: str = ""
 
 
 class Escaping(Moran):
@@ -112,13 +101,20 @@ class Escaping(Moran):
     def streams(self, size: int, radius: float) -> Array:
         return streams(self.seed, self.runs, size, radius)
 
-    def by_theory(self, size: int, radius: float) -> Escape:
+    def calculation(self, size: int, radius: float) -> Iterator[Estimate]:
+        if self.method == "theory":
+            yield self.by_theory(size, radius)
+        else:
+            yield PENDING
+            yield self.by_master_equation(size, radius)
+
+    def by_theory(self, size: int, radius: float) -> Estimate:
         if radius > TO_AN_EDGE:
             note = (
                 f"A circle of radius above {TO_AN_EDGE:.3f} crosses the triangle's edges, so the "
                 "population escapes only towards a corner, and the linear theory does not apply."
             )
-            return Escape(status="out of range", note=note)
+            return Estimate(status="out of range", notes=(note,))
         time = float(escape_laws.escape_time(self.eigenvalue().real, self.diffusion(size), radius))
         if math.isnan(time):
             return _TOO_LONG
@@ -128,7 +124,7 @@ class Escaping(Moran):
             note = "The linear theory is only a rough guide where the flow is far from linear."
         else:
             note = ""
-        return Escape(time, note=note)
+        return Estimate(time, notes=(note,) * bool(note))
 
     def _bends(self, size: int, radius: float) -> bool:
         """Whether what the linear theory leaves out of the exponent u changes the time by a fifth.
@@ -141,10 +137,10 @@ class Escaping(Moran):
         cubic = abs(self.epsilon - 1) * radius**4 / (4 * diffusion)
         return bool(-2 * radius**2 * u > 0.3 or cubic > max(1, u))
 
-    def by_master_equation(self, size: int, radius: float) -> Escape:
+    def by_master_equation(self, size: int, radius: float) -> Estimate:
         start = whole_counts(CENTRE, size)
         if beyond(tuple(start), circle(size, radius)):
-            return Escape(0.0)
+            return Estimate(0.0)
         reach = math.ceil(size * radius / HEIGHT) + 1
         near = np.arange(max(size // 3 - reach, 0), min(size // 3 + reach, size) + 1)
         a, b = (each.ravel() for each in np.meshgrid(near, near))
@@ -158,11 +154,11 @@ class Escaping(Moran):
         if time is None:
             return _TOO_LONG
         clamped = (MORAN.rate_table(states / size, self.constants) < 0).any()
-        return Escape(time, note=CLAMPED * bool(clamped))
+        return Estimate(time, notes=(CLAMPED,) * bool(clamped))
 
 
-_TOO_LONG = Escape(
-    status="out of range", note="The escape takes too long for floating point to measure."
+_TOO_LONG = Estimate(
+    status="out of range", notes=("The escape takes too long for floating point to measure.",)
 )
 
 
@@ -171,17 +167,17 @@ def circle(size: int, radius: float) -> tuple[float]:
     return ((size * radius) ** 2 * ROUNDING,)
 
 
-def simulated_escape(exits: Exits) -> Escape:
+def simulated_escape(exits: Exits) -> Estimate:
     """What a simulation shows so far."""
     mean, error = exits.mean_time() or (None, 0)
     if exits.finished:
-        return Escape(mean, error, note=CLAMPED * bool(exits.clamps))
+        return Estimate(mean, error, notes=(CLAMPED,) * bool(exits.clamps))
     # Two standard errors down, so that the bound holds but for a chance of about 2%.
     bound = None if mean is None else max(mean - 2 * error, 0)
     if (exits.progress() < 1).any():
-        return Escape(lower_bound=bound, status="running")
+        return Estimate(summary={"lower_bound": bound}, status="running")
     note = (
         "The budget of events ran out before every run had escaped, which leaves only a lower "
         "bound. The master equation has no such trouble."
     )
-    return Escape(lower_bound=bound, status="budget", note=note)
+    return Estimate(summary={"lower_bound": bound}, status="budget", notes=(note,))

@@ -10,7 +10,8 @@ from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.quasi_cycles import quasi_cycles
 from cyclic_dash.studies.quasi_cycles.moran import Replicas
 from cyclic_dash.studies.quasi_cycles.quasi_cycles import QuasiCycleParams, Records
-from cyclic_dash.studies.study import Answer, Study
+from cyclic_dash.studies.study import PENDING, Answer, Estimate, Study
+from cyclic_dash.studies.sweep import answer_of, as_table, measured, sweep
 
 
 class Variances(QuasiCycleParams):
@@ -32,8 +33,7 @@ class VarianceParams(Variances):
                 self.fields()[self.vary].read(getattr(self, name))
             except ValueError as error:
                 raise Refusal(name, f"as a value of {self.vary}, {error}.") from None
-        if self.low >= self.high:
-            raise Refusal("low", f"it must be below high, which is {self.high:g}.")
+        self.check_order("low", "high")
         self.check_work(self.grid())
 
     def grid(self) -> list[QuasiCycleParams]:
@@ -47,46 +47,36 @@ class VarianceParams(Variances):
 def run(params: VarianceParams) -> Iterator[Answer]:
     """The variance of one share in the Moran process, at a range of N or of ε."""
     grid = params.grid()
-    variances, errors = np.full((2, len(grid)), np.nan)
     places = {
         "N": np.array([each.N for each in grid]),
         "epsilon": np.array([each.epsilon for each in grid]),
         "growth rate": np.array([each.eigenvalue().real for each in grid]),
     }
-    notes: dict[str, None] = {}
-
-    def snapshot() -> dict[str, np.ndarray]:
-        return {**places, "variance": variances.copy(), "stderr": errors.copy()}
-
-    for k, point in enumerate(grid):
-        for answer in _variance(point):
-            variances[k], errors[k] = answer.summary["variance"], answer.summary["stderr"]
+    for found in sweep(grid, _variance):
+        table = {**places, **as_table(measured(found, "variance"))}
+        summary = {name: table[name].tolist() for name in (params.vary, "variance", "stderr")}
+        notes: list[str] = []
+        for each in found:
             # One reason is enough: the next ones differ only in their numbers.
-            if answer.status == "done" or (answer.final and not notes):
-                notes |= dict.fromkeys(answer.notes)
-            if params.method != "lna":
-                progress = (k + answer.progress) / len(grid)
-                yield Answer({}, {"points": snapshot()}, "running", tuple(notes), progress)
-    table = snapshot()
-    summary = {name: table[name].tolist() for name in (params.vary, "variance", "stderr")}
-    status = "done" if np.isfinite(variances).any() else answer.status
-    yield Answer(summary, {"points": table}, status, tuple(notes))
+            if each.status == "done" or (each.status != "running" and not notes):
+                notes += each.notes
+        yield answer_of(found, summary, {"points": table}, notes)
 
 
-def _variance(point: QuasiCycleParams) -> Iterator[Answer]:
+def _variance(point: QuasiCycleParams) -> Iterator[Estimate]:
     """The quasi-cycles study, without the work for a spectrum where that can be left out."""
     if reason := quasi_cycles.no_answer(point):
-        yield reason
+        yield Estimate(status=reason.status, notes=reason.notes)
     elif point.method == "ssa":
-        yield from quasi_cycles.simulate(point)
+        for each in quasi_cycles.simulate(point):
+            known = each.summary["variance"], each.summary["stderr"]
+            yield Estimate(*known, status=each.status, notes=each.notes, progress=each.progress)
     elif point.method == "lna":
-        variance = quasi_cycles.linear_theory(point).covariance[0, 0]
-        yield Answer({"variance": variance, "stderr": None})
+        yield Estimate(quasi_cycles.linear_theory(point).covariance[0, 0])
     else:
-        yield Answer({"variance": None, "stderr": None}, status="running", progress=0)
+        yield PENDING
         chain, probabilities, notes = quasi_cycles.stationary_state(point)
-        variance = probabilities @ (chain.states[0] / point.N - 1 / 3) ** 2
-        yield Answer({"variance": variance, "stderr": None}, notes=notes)
+        yield Estimate(probabilities @ (chain.states[0] / point.N - 1 / 3) ** 2, notes=notes)
 
 
 STUDY = Study("variance-sweep", VarianceParams, run)

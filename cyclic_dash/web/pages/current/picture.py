@@ -158,7 +158,7 @@ def draw_cloud(answer: Answer, values: Values) -> Scene:
     system = values.system()
     slips = isinstance(system, Ring)
     colours = TURN_COLOURS if slips else {"replica": SIMULATED}
-    keys = [figures.points([np.nan], [np.nan], name, colour=each) for name, each in colours.items()]
+    keys = [figures.key(name, colour=each) for name, each in colours.items()]
     panels = {"picture": values.frame([*(mean_field(values) if values.flow else ()), *keys])}
     if not answer.final:
         return Scene(panels, links=values.links())

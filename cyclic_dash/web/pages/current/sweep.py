@@ -3,8 +3,6 @@
 from functools import partial
 from typing import Annotated
 
-import numpy as np
-
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.current import current, current_sweep
 from cyclic_dash.studies.current.params import METHODS, SIMULATIONS
@@ -30,7 +28,7 @@ def draw_method(method: str, answer: Answer, values: Values) -> Scene:
             x,
             omega,
             name,
-            errors=np.nan_to_num(error) if method in SIMULATIONS else None,
+            errors=error if method in SIMULATIONS else None,
             colour=figures.SERIES[4] if method == "ssa" else style["colour"],
             symbol=MARKERS[method],
             size=10 if method in SIMULATIONS else 15,

@@ -30,7 +30,7 @@ def measurements(
             across(size, mu),
             mean,
             f"{METHODS[method]}, N = {wording.population(size)}",
-            errors=np.nan_to_num(error),
+            errors=error,
             colour=colour,
             symbol=symbol,
             size=9,

@@ -57,7 +57,7 @@ def _portrait(answer: Answer) -> Content:
             ternary.spots(orbit[:, 0], f"kicked {name}", colour=colour, size=13),
             ternary.spots(partner, colour=colour, symbol="circle-open", size=13),
         ]
-    key = figures.points([np.nan], [np.nan], "in step with", colour=MUTED, symbol="circle-open")
+    key = figures.key("in step with", symbol="circle-open")
     return figures.figure([*traces, key, ternary.spots(cycle[:, 0], colour=INK, size=9)])
 
 

@@ -15,7 +15,7 @@ from cyclic_dash.studies.quasi_cycles import escape, escape_sweep
 from cyclic_dash.studies.quasi_cycles.escape_timing import METHODS
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary
-from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
+from cyclic_dash.web.figures import INK, SERIES, Trace
 from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
 
 HEAD = ("Method", "Mean time")
@@ -60,7 +60,7 @@ def draw_theory(answer: Answer, values: Values) -> Scene:
             figures.line(size, limit, colour=colour, width=1.5, dash="dash"),
         ]
     for column, (name, dash) in CURVES.items():
-        key = figures.line([np.nan], [np.nan], name, colour=MUTED, dash=dash, legendrank=2000)
+        key = figures.key(name, mode="lines", dash=dash, legendrank=2000)
         traces += [key] * bool(np.isfinite(table[column]).any())
     plot = figures.figure(
         traces,
@@ -106,7 +106,7 @@ def _points(answer: Answer, values: Values) -> Iterator[Trace]:
         yield dots(
             heights,
             f"R = {radius:g}",
-            errors=np.nan_to_num(values.height(size, radius, time + error) - heights),
+            errors=values.height(size, radius, time + error) - heights,
             symbol=symbol,
             **figures.hover(list(map(wording.measured, time, np.nan_to_num(error)))),
         )
@@ -115,9 +115,7 @@ def _points(answer: Answer, values: Values) -> Iterator[Trace]:
             values.height(size, radius, bound), symbol="arrow-up-open", **figures.hover(texts)
         )
     if answer.status == "budget":
-        yield figures.points(
-            [np.nan], [np.nan], "lower bound", colour=MUTED, symbol="arrow-up-open"
-        )
+        yield figures.key("lower bound", symbol="arrow-up-open")
 
 
 def draw_chosen(method: str, answer: Answer, values: Values) -> Scene:

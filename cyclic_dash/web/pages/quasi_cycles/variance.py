@@ -51,7 +51,7 @@ def draw(vary: str, theory: bool, answer: Answer, values: Variances) -> Scene:
         traces = [figures.line(x, y, "linear noise", width=3)] * bool(np.isfinite(y).any())
         speaks = values.method == "lna" and vary == "N"
         return Scene({vary: _frame(vary, traces, y, values)}, LINEAR_LAW * speaks)
-    dots = figures.points(x, y, METHODS[values.method], errors=np.nan_to_num(table["stderr"]))
+    dots = figures.points(x, y, METHODS[values.method], errors=table["stderr"])
     finding = _at_the_hopf_point(answer, values) if vary == "epsilon" else ""
     return Scene({vary: figures.figure([dots])}, finding)
 
