@@ -10,7 +10,7 @@ from cyclic_dash.studies.current.params import (
     METHODS,
     SIMULATIONS,
     AnyModel,
-    Simulated,
+    SimulationEffort,
     method_among,
 )
 from cyclic_dash.studies.current.systems import System
@@ -32,7 +32,7 @@ CHECKS = {
 }
 
 
-class CurrentParams(Simulated, AnyModel):
+class CurrentParams(SimulationEffort, AnyModel):
     method: Annotated[
         str | None,
         replace(method_among(METHODS, "Left empty, it is the most accurate."), optional=True),
@@ -57,7 +57,10 @@ class CurrentParams(Simulated, AnyModel):
             CHECKS[method](system)
 
     def unused(self) -> Collection[str]:
-        return {*super().unused(), *(() if self.method in SIMULATIONS else Simulated.fields())}
+        return {
+            *super().unused(),
+            *(() if self.method in SIMULATIONS else SimulationEffort.fields()),
+        }
 
 
 def calculation(method: str, system: System) -> Iterable[Estimate]:

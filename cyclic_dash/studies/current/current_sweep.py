@@ -12,7 +12,7 @@ from cyclic_dash.studies.current.params import (
     SIMULATIONS,
     Capacity,
     Radius,
-    Simulated,
+    SimulationEffort,
     method_among,
     ring_of,
 )
@@ -22,7 +22,7 @@ from cyclic_dash.studies.study import Answer, Estimate, Study
 from cyclic_dash.studies.sweep import answer_of, as_table, measured, sweep
 
 
-class Swept(Simulated):
+class RingSweepRange(SimulationEffort):
     q: Radius = 0.5
     K: Capacity = 5000
     p_max: Annotated[
@@ -38,7 +38,7 @@ class Swept(Simulated):
     points: Annotated[int, Number("Values of p₂ − p₁", 2, 41, whole=True)] = 9
 
 
-class SweepParams(Swept):
+class CurrentSweepParams(RingSweepRange):
     method: Annotated[str, method_among(Ring.methods)] = "fokker-planck"
 
     def differences(self) -> Array:
@@ -55,7 +55,7 @@ class SweepParams(Swept):
         return [simulation.plan_of(each, self.method, self, share=share) for each in self.systems()]
 
     def unused(self) -> Collection[str]:
-        return () if self.method in SIMULATIONS else Simulated.fields()
+        return () if self.method in SIMULATIONS else SimulationEffort.fields()
 
     def check(self) -> None:
         if self.method in SIMULATIONS:
@@ -65,7 +65,7 @@ class SweepParams(Swept):
                 current.CHECKS[self.method](system)
 
 
-def run(params: SweepParams) -> Iterator[Answer]:
+def run(params: CurrentSweepParams) -> Iterator[Answer]:
     """The ring's mean angular velocity at evenly spaced values of p₂ − p₁."""
     if params.method in SIMULATIONS:
         lists = sweep(params.plans(), lambda plan: simulation.start(plan, *plan.system.constants))
@@ -76,7 +76,7 @@ def run(params: SweepParams) -> Iterator[Answer]:
         yield answer_of(found, summary, {"points": as_table(summary)}, _notes(params, found))
 
 
-def _notes(params: SweepParams, found: list[Estimate]) -> list[str] | None:
+def _notes(params: CurrentSweepParams, found: list[Estimate]) -> list[str] | None:
     """One note for all the points, where theirs differ only in a number."""
     if params.method == "kramers":
         return ["Kramers' formula is only a rough guide for barriers as low as these."]
@@ -93,4 +93,4 @@ def _notes(params: SweepParams, found: list[Estimate]) -> list[str] | None:
     return notes
 
 
-STUDY = Study("current-sweep", SweepParams, run)
+STUDY = Study("current-sweep", CurrentSweepParams, run)

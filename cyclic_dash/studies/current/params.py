@@ -147,7 +147,7 @@ class AnyModel(RpsParams, FixedPointParams, RingParams):
         return AnyModel.fields().keys() - PARAMS_OF[self.model].fields().keys() - {"model"}
 
 
-class Simulated(Params):
+class SimulationEffort(Params):
     replicas: Annotated[
         int | None,
         Number(

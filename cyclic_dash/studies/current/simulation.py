@@ -13,7 +13,7 @@ from cyclic_dash.solvers.stochastic.gillespie import exact
 from cyclic_dash.solvers.stochastic.lanes import LANES, Process, whole_batches
 from cyclic_dash.solvers.stochastic.langevin import langevin
 from cyclic_dash.solvers.stochastic.sampling import Samples
-from cyclic_dash.studies.current.params import Simulated
+from cyclic_dash.studies.current.params import SimulationEffort
 from cyclic_dash.studies.current.systems import Ring, RockPaperScissors, System
 from cyclic_dash.studies.limits import EVENTS, SAMPLES
 from cyclic_dash.studies.params import Refusal
@@ -93,7 +93,7 @@ class Plan:
         return np.arctan2(up, across) + 2 * np.pi * run.turns()
 
 
-def plan_of(system: System, method: str, wanted: Simulated, *, share: float = 1) -> Plan:
+def plan_of(system: System, method: str, wanted: SimulationEffort, *, share: float = 1) -> Plan:
     """What is not asked for suits the cost. One of several runs takes a `share` of the replicas."""
     short = method == "ssa" and isinstance(system, Ring)
     duration = wanted.t_end or (EXACT_RING_DURATION if short else system.duration)

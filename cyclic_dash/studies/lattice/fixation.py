@@ -36,7 +36,7 @@ Horizon = Annotated[
 ]
 
 
-class Experiment(Rules):
+class TrialRules(Rules):
     epochs: Deadline = 100
     trials: TrialCount = 1000
     horizon: Horizon = None
@@ -46,7 +46,7 @@ class Experiment(Rules):
         return all(self.start) and (self.rule == "mobile" or len(set(self.rates)) == 1)
 
 
-class FixationParams(Experiment, Setup):
+class FixationParams(TrialRules, Setup):
     size: Size = 15
 
     def check(self) -> None:

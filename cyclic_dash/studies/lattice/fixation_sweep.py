@@ -8,7 +8,7 @@ from cyclic_dash.solvers.lattice.fixation import Trials
 from cyclic_dash.studies.common import from_rows, known
 from cyclic_dash.studies.fields import Numbers
 from cyclic_dash.studies.lattice import fixation
-from cyclic_dash.studies.lattice.fixation import Experiment, FixationParams
+from cyclic_dash.studies.lattice.fixation import FixationParams, TrialRules
 from cyclic_dash.studies.lattice.lattice_setup import MOBILITY, SIZE
 from cyclic_dash.studies.limits import SAMPLES
 from cyclic_dash.studies.params import Refusal
@@ -21,7 +21,7 @@ Sizes = Annotated[tuple[int, ...], Numbers("Sizes", SIZE, 1, 24)]
 Mobilities = Annotated[tuple[float, ...], Numbers("Mobilities", MOBILITY, 1, 24)]
 
 
-class SweepParams(Experiment):
+class FixationSweepParams(TrialRules):
     sizes: Sizes = (5, 7, 10, 13, 16, 20, 25, 30, 35, 40, 50, 60, 75)
     mobilities: Mobilities = (5e-5,)
 
@@ -35,7 +35,7 @@ class SweepParams(Experiment):
 
     def points(self) -> list[FixationParams]:
         """Each gives what the fixation study gives for the same values."""
-        shared = {name: getattr(self, name) for name in Experiment.fields()}
+        shared = {name: getattr(self, name) for name in TrialRules.fields()}
         mobilities = sorted(set(self.mobilities)) if self.rule == "mobile" else [0]
         return [
             FixationParams(**shared, size=size, mobility=mobility)
@@ -44,7 +44,7 @@ class SweepParams(Experiment):
         ]
 
 
-def run(params: SweepParams) -> Iterator[Answer]:
+def run(params: FixationSweepParams) -> Iterator[Answer]:
     """The fixation study at each of several sizes and, for the mobile rule, mobilities."""
     points = params.points()
     for found in sweep(points, _simulation):
@@ -70,4 +70,4 @@ def _simulation(point: FixationParams) -> Simulation[Trials]:
     return Simulation(point.new_trials(), measure, stage=lambda trials: trials.ended)
 
 
-STUDY = Study("fixation-sweep", SweepParams, run)
+STUDY = Study("fixation-sweep", FixationSweepParams, run)

@@ -52,7 +52,7 @@ Cycles = Annotated[
 ]
 
 
-class Timed(Params):
+class CycleTiming(Params):
     """What the period study and its sweep have in common."""
 
     beta: Beta = 0.5

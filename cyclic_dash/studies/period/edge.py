@@ -31,7 +31,7 @@ MEASURES = ("fixation", "fixation_stderr", "time", "stderr")
 RUNS_SHOWN = 6
 
 
-class Invasions(Params):
+class InvasionParams(Params):
     """What does not depend on the scheme or the method."""
 
     beta: Beta = 0.5
@@ -40,7 +40,7 @@ class Invasions(Params):
     seed: Seed = 1
 
 
-class EdgeParams(Invasions):
+class EdgeParams(InvasionParams):
     scheme: Scheme = "minimal"
     method: Annotated[str, Choice("Method", {"ssa": "Simulation", "chain": "Markov chain"})] = "ssa"
 

@@ -16,7 +16,7 @@ from cyclic_dash.studies.common import MUTATION_RATE, by_species
 from cyclic_dash.studies.limits import EVENTS
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.period.cycle_timing import (
-    Timed,
+    CycleTiming,
     mean_field,
     ode_timing,
     simulated_timing,
@@ -28,7 +28,7 @@ from cyclic_dash.theory.period_laws import crossover, hopf_mutation_rate, region
 PASSAGES_SHOWN = 9
 
 
-class PeriodParams(Timed):
+class PeriodParams(CycleTiming):
     mu: Annotated[float, replace(MUTATION_RATE, slider=(1e-10, 0.1))] = 1e-7
 
     def check(self) -> None:

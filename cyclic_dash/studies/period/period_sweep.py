@@ -9,7 +9,7 @@ from cyclic_dash.solvers.stochastic.passages import Passages
 from cyclic_dash.studies.common import POPULATION, Beta, Population, Scheme
 from cyclic_dash.studies.fields import Number, Numbers
 from cyclic_dash.studies.params import Params
-from cyclic_dash.studies.period.cycle_timing import Timed, ode_timing, simulated_timing
+from cyclic_dash.studies.period.cycle_timing import CycleTiming, ode_timing, simulated_timing
 from cyclic_dash.studies.study import PENDING, Answer, Estimate, Study, Table
 from cyclic_dash.studies.sweep import Simulation, Work, answer_of, as_table, measured, sweep
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
@@ -18,7 +18,7 @@ Point = tuple[int, float]
 OUT_OF_BUDGET = "The sweep reached its budget of events. The points are of the cycles so far."
 
 
-class Sweep(Params):
+class MutationRange(Params):
     """The axes of a sweep, which its simulations and its theories share."""
 
     beta: Beta = 0.5
@@ -44,7 +44,7 @@ class Sweep(Params):
         return list(dict.fromkeys((self.N, *self.compare)))
 
 
-class SweepParams(Sweep, Timed):
+class PeriodSweepParams(MutationRange, CycleTiming):
     points: Annotated[int, Number("Values of μ", 2, 64, whole=True)] = 16
 
     def check(self) -> None:
@@ -63,7 +63,7 @@ class SweepParams(Sweep, Timed):
         return self.calculation(*point)
 
 
-def run(params: SweepParams) -> Iterator[Answer]:
+def run(params: PeriodSweepParams) -> Iterator[Answer]:
     """The mean period at evenly spaced values of ln μ, for one or several N."""
     curve = _ode_curve(params)
     yield _answer(params, curve, [PENDING] * len(params.grid()))
@@ -71,14 +71,14 @@ def run(params: SweepParams) -> Iterator[Answer]:
         yield _answer(params, curve, found)
 
 
-def _ode_curve(params: SweepParams) -> Table:
+def _ode_curve(params: PeriodSweepParams) -> Table:
     highest = min(params.mu_max, hopf_mutation_rate(params.beta) * 0.999)
     rates = np.geomspace(params.mu_min, highest, 32) if highest > params.mu_min else np.empty(0)
     periods = [ode_timing(params.beta, float(mu)).value for mu in rates]
     return {"mu": rates, "period": np.array(periods, dtype=float)}
 
 
-def _answer(params: SweepParams, curve: Table, found: list[Estimate]) -> Answer:
+def _answer(params: PeriodSweepParams, curve: Table, found: list[Estimate]) -> Answer:
     sizes, rates = zip(*params.grid(), strict=True)
     lists = {"mu": list(rates), **measured(found, "period")}
     first, *others = (
@@ -90,4 +90,4 @@ def _answer(params: SweepParams, curve: Table, found: list[Estimate]) -> Answer:
     return answer_of(found, {**first, "compare": compare}, {"points": points, "ode": curve})
 
 
-STUDY = Study("period-sweep", SweepParams, run)
+STUDY = Study("period-sweep", PeriodSweepParams, run)

@@ -10,7 +10,7 @@ from cyclic_dash.solvers.markov.edge_chain import invasion
 from cyclic_dash.studies.period.cycle_timing import cycle_phase, phase_timing
 from cyclic_dash.studies.period.edge import EDGE_STATES
 from cyclic_dash.studies.period.geometric_phase import angle_drift
-from cyclic_dash.studies.period.period_sweep import Sweep
+from cyclic_dash.studies.period.period_sweep import MutationRange
 from cyclic_dash.studies.study import Answer, Study
 from cyclic_dash.theory import period_laws
 
@@ -18,7 +18,7 @@ from cyclic_dash.theory import period_laws
 PER_DECADE = 6
 
 
-def run(params: Sweep) -> Iterator[Answer]:
+def run(params: MutationRange) -> Iterator[Answer]:
     """The period against μ by the phase reduction, by eq. 51 and by the chain along an edge."""
     columns = ("N", "mu", "phase reduction", "eq. 51", "edge chain")
     rows: list[tuple[Any, ...]] = []
@@ -42,4 +42,4 @@ def run(params: Sweep) -> Iterator[Answer]:
     yield Answer({"values": len(rows)}, {"theories": table})
 
 
-STUDY = Study("period-theory", Sweep, run)
+STUDY = Study("period-theory", MutationRange, run)

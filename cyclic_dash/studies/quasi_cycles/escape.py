@@ -11,14 +11,14 @@ from cyclic_dash.solvers.stochastic.exits import Exits
 from cyclic_dash.solvers.stochastic.lanes import rounds
 from cyclic_dash.solvers.stochastic.path import ExactPath
 from cyclic_dash.studies.common import by_species
-from cyclic_dash.studies.quasi_cycles.escape_timing import Escaping, simulated_escape
+from cyclic_dash.studies.quasi_cycles.escape_timing import EscapeTiming, simulated_escape
 from cyclic_dash.studies.study import PENDING, Answer, Estimate, Study, Table
 
 # The path that is shown is the first run's, over no more than its last few turns.
 TURNS_SHOWN = 4
 
 
-class EscapeParams(Escaping):
+class EscapeParams(EscapeTiming):
     def check(self) -> None:
         self.check_work([(self.N, self.radius)], "N")
 

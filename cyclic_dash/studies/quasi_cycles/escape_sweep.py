@@ -9,7 +9,7 @@ from cyclic_dash.studies.fields import Number, Numbers
 from cyclic_dash.studies.quasi_cycles.escape_timing import (
     RADIUS,
     TO_AN_EDGE,
-    Escaping,
+    EscapeTiming,
     Point,
     simulated_escape,
 )
@@ -20,7 +20,7 @@ from cyclic_dash.theory import escape_laws
 MEASURES = ("time", "stderr", "lower_bound")
 
 
-class EscapeSweepParams(Escaping):
+class EscapeSweepParams(EscapeTiming):
     compare: Annotated[
         tuple[float, ...],
         Numbers("More radii", RADIUS, 0, 3, help="Up to three more values of R on the same axes."),

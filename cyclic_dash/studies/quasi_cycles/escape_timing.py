@@ -46,7 +46,7 @@ def beyond(counts: Components, boundary: Components) -> Any:
     return 1.0 * ((a - b) * (a - b) + (b - c) * (b - c) + (c - a) * (c - a) >= 6 * boundary[0])
 
 
-class Escaping(Moran):
+class EscapeTiming(Moran):
     """What the escape study and its sweep have in common."""
 
     radius: Annotated[float, RADIUS] = 0.1

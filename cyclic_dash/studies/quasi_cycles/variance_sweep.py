@@ -14,14 +14,14 @@ from cyclic_dash.studies.study import PENDING, Answer, Estimate, Study
 from cyclic_dash.studies.sweep import answer_of, as_table, measured, sweep
 
 
-class Variances(QuasiCycleParams):
+class VarianceSampling(QuasiCycleParams):
     """A variance needs far less simulation than a spectrum."""
 
     replicas: Replicas = 64
     records: Records = 2
 
 
-class VarianceParams(Variances):
+class VarianceSweepParams(VarianceSampling):
     vary: Annotated[str, Choice("Vary", {"N": "N", "epsilon": "ε"})] = "N"
     low: Annotated[float, Number("Lowest value", 0, 1e6)] = 30
     high: Annotated[float, Number("Highest value", 0, 1e6)] = 1000
@@ -44,7 +44,7 @@ class VarianceParams(Variances):
         return [self.model_copy(update={self.vary: value}) for value in values.tolist()]
 
 
-def run(params: VarianceParams) -> Iterator[Answer]:
+def run(params: VarianceSweepParams) -> Iterator[Answer]:
     """The variance of one share in the Moran process, at a range of N or of ε."""
     grid = params.grid()
     places = {
@@ -79,4 +79,4 @@ def _variance(point: QuasiCycleParams) -> Iterator[Estimate]:
         yield Estimate(probabilities @ (chain.states[0] / point.N - 1 / 3) ** 2, notes=notes)
 
 
-STUDY = Study("variance-sweep", VarianceParams, run)
+STUDY = Study("variance-sweep", VarianceSweepParams, run)

@@ -12,7 +12,7 @@ from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import INK, SERIES, SURFACE, Trace
 from cyclic_dash.web.page import Content
-from cyclic_dash.web.pages.bifurcation.linked import Linked
+from cyclic_dash.web.pages.bifurcation.linked import LinkedControls
 from cyclic_dash.web.pages.bifurcation.plane import COLOURS, CYCLE, HOVER_PIXELS
 
 # What is plotted for each row of a table of states.
@@ -23,7 +23,7 @@ SYMBOLS = {"Hopf": "circle", "fold": "square", "branch point": "diamond"}
 
 
 def against_vary(
-    values: Linked, traces: Iterable[Trace], yaxis: Content, *, top: int = 28, **layout: Any
+    values: LinkedControls, traces: Iterable[Trace], yaxis: Content, *, top: int = 28, **layout: Any
 ) -> Content:
     xaxis = figures.axis(FREE[values.vary].symbol, span=values.branch_window())
     # Fixed margins keep the panels of one column in line.
@@ -51,7 +51,7 @@ def _once_each(pieces: list[Array]) -> Iterable[Array]:
     return {(piece.round(6) + 0.0).tobytes(): piece for piece in pieces}.values()
 
 
-def equilibrium_lines(answer: Answer, values: Linked, height: Height) -> Iterator[Trace]:
+def equilibrium_lines(answer: Answer, values: LinkedControls, height: Height) -> Iterator[Trace]:
     table = answer.tables["equilibria"]
     stretches = by_stability(table, values.vary, height(table))
     for name, dash in DASHES.items():
@@ -97,7 +97,7 @@ def cycle_hover(table: Table, vary: str, heights: Array) -> Trace:
     return figures.points(table[vary], heights, opacity=0, **figures.hover(texts))
 
 
-def bifurcation_marks(answer: Answer, values: Linked, height: Height) -> Iterator[Trace]:
+def bifurcation_marks(answer: Answer, values: LinkedControls, height: Height) -> Iterator[Trace]:
     """Every copy is marked, and the highest of each set is named."""
     table = answer.tables.get("bifurcations")
     if table is None:
@@ -126,7 +126,7 @@ def bifurcation_marks(answer: Answer, values: Linked, height: Height) -> Iterato
         )
 
 
-def _place_for_name(answer: Answer, values: Linked, kind: str, value: float) -> str:
+def _place_for_name(answer: Answer, values: LinkedControls, kind: str, value: float) -> str:
     """A fold's name goes outside its bend."""
     low, high = values.branch_window()
     leftward = value > low + 0.75 * (high - low)
@@ -146,7 +146,7 @@ def _description(table: Table, vary: str, row: int) -> str:
     return text
 
 
-def periods(answer: Answer, values: Linked) -> Content:
+def periods(answer: Answer, values: LinkedControls) -> Content:
     """Each cycle's period, and on a second axis its Floquet multiplier."""
     table, vary = answer.tables.get("cycles"), values.vary
     if table is None:
@@ -170,7 +170,7 @@ def periods(answer: Answer, values: Linked) -> Content:
     )
 
 
-def no_cycles(answer: Answer, values: Linked) -> Content:
+def no_cycles(answer: Answer, values: LinkedControls) -> Content:
     text = "No limit cycle in this window" if answer.final else "Looking for cycles…"
     note = figures.label(0.5, 0.5, text, xref="paper", yref="paper", colour=INK, bgcolor=SURFACE)
     # Without a trace plotly would not draw the axes.

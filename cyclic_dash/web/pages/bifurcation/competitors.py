@@ -17,7 +17,7 @@ from cyclic_dash.web.page import Click, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.bifurcation import branches
 from cyclic_dash.web.pages.bifurcation.linked import (
     ACTIONS,
-    Linked,
+    LinkedControls,
     move_there,
     over_time,
     you_are_here,
@@ -26,7 +26,7 @@ from cyclic_dash.web.pages.bifurcation.plane import PLANE_FEED, PLANE_PANEL
 from cyclic_dash.web.pages.bifurcation.portrait import Viewpoint, finding, portrait, start_there
 
 
-class Values(Linked, may_leonard.CompetitorsParams):
+class CompetitorsControls(LinkedControls, may_leonard.CompetitorsParams):
     alpha: Alpha = 1.2
     beta: Beta = 2
     vary: Annotated[str, branch.varying("alpha", "beta", "mu")] = "alpha"
@@ -46,7 +46,7 @@ def _rock(table: Table) -> Array:
     return table["rock"]
 
 
-def draw_branches(answer: Answer, values: Values) -> Scene:
+def draw_branches(answer: Answer, values: CompetitorsControls) -> Scene:
     traces = list(branches.equilibrium_lines(answer, values, _rock))
     if cycles := answer.tables.get("cycles"):
         traces.insert(0, branches.cycle_band(cycles, values.vary, "rock"))
@@ -76,7 +76,7 @@ def _series(table: Table, vary: str) -> Iterator[Trace]:
         yield figures.line(x, y, f"from {origin}", colour=colour, width=2, hoverinfo="skip")
 
 
-def draw_orbit(answer: Answer, values: Values) -> Scene:
+def draw_orbit(answer: Answer, values: CompetitorsControls) -> Scene:
     orbit = answer.tables["orbit"]
     densities = figures.shares_of(orbit).astype(np.float32)
     series = over_time(
@@ -88,7 +88,7 @@ def draw_orbit(answer: Answer, values: Values) -> Scene:
     return Scene(panels, finding(answer), extras=you_are_here(values, "branches", "cycles"))
 
 
-def follow_click(values: Values, click: Click) -> Edits:
+def follow_click(values: CompetitorsControls, click: Click) -> Edits:
     if click.panel == "portrait":
         return start_there(values.start, values.portrait, click)
     return move_there(values, click)
@@ -98,11 +98,11 @@ NEAR_THE_TIP = "across=1.2,1.7&up=1.2,1.7&low=1.2&high=1.5"
 VIEW = View(
     name="may-leonard",
     title="May–Leonard",
-    params=Values,
+    params=CompetitorsControls,
     controls=("mu", "alpha", "beta", "vary", "portrait"),
     feeds=(
         PLANE_FEED,
-        Feed("branches", branch.STUDY, draw_branches, given=Values.for_branches),
+        Feed("branches", branch.STUDY, draw_branches, given=CompetitorsControls.for_branches),
         Feed("orbit", may_leonard.STUDY, draw_orbit, quick=True),
     ),
     panels=(

@@ -18,7 +18,7 @@ from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Sce
 from cyclic_dash.web.pages.bifurcation import branches
 from cyclic_dash.web.pages.bifurcation.linked import (
     ACTIONS,
-    Linked,
+    LinkedControls,
     move_there,
     over_time,
     you_are_here,
@@ -30,7 +30,7 @@ from cyclic_dash.web.pages.bifurcation.portrait import Viewpoint, finding, portr
 FIGURE_SEVEN_START = (0.4253, 0.4196, 0)
 
 
-class Values(Linked):
+class EqualRatesControls(LinkedControls):
     HELD_BY: ClassVar[dict[str, str]] = {"both": "beta"}
 
     beta: Annotated[float, replace(FREE["both"], label="Harm", help="")] = 2
@@ -58,7 +58,7 @@ def _signed_radius(table: Table) -> Array:
     return radius * np.cos(3 * angle)
 
 
-def draw_branches(answer: Answer, values: Values) -> Scene:
+def draw_branches(answer: Answer, values: EqualRatesControls) -> Scene:
     traces = [
         *branches.equilibrium_lines(answer, values, _signed_radius),
         *branches.bifurcation_marks(answer, values, _signed_radius),
@@ -67,7 +67,7 @@ def draw_branches(answer: Answer, values: Values) -> Scene:
     return Scene({"branches": branches.against_vary(values, traces, yaxis)})
 
 
-def draw_orbit(answer: Answer, values: Values) -> Scene:
+def draw_orbit(answer: Answer, values: EqualRatesControls) -> Scene:
     orbit, rests = answer.tables["orbit"], answer.tables["equilibria"]
     # θ means nothing on the axis.
     degrees = np.where(orbit["R"] > 0, np.degrees(orbit["theta"]), np.nan)
@@ -115,7 +115,7 @@ def _list(rests: Table) -> Content:
     return figures.table(["", "R", "θ", "Z"], map(cells, _representatives(rests)))
 
 
-def follow_click(values: Values, click: Click) -> Edits:
+def follow_click(values: EqualRatesControls, click: Click) -> Edits:
     if click.panel == "portrait":
         return start_there(values.start, values.portrait, click)
     return move_there(values, click)
@@ -124,11 +124,11 @@ def follow_click(values: Values, click: Click) -> Edits:
 VIEW = View(
     name="equal-harm",
     title="May–Leonard with α = β",
-    params=Values,
+    params=EqualRatesControls,
     controls=("mu", "beta", "t_end", "vary", "portrait", "start"),
     feeds=(
         PLANE_FEED,
-        Feed("branches", branch.STUDY, draw_branches, given=Values.for_branches),
+        Feed("branches", branch.STUDY, draw_branches, given=EqualRatesControls.for_branches),
         Feed("orbit", may_leonard.STUDY, draw_orbit, quick=True, given=lambda v: {"alpha": v.beta}),
     ),
     panels=(

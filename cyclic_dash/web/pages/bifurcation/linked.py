@@ -13,7 +13,7 @@ from cyclic_dash.web.figures import Trace
 from cyclic_dash.web.page import Click, Content, Edits
 
 
-class Linked(Params):
+class LinkedControls(Params):
     # The parameter that holds each free one's value, where their names differ.
     HELD_BY: ClassVar[dict[str, str]] = {}
 
@@ -76,7 +76,7 @@ def _beyond(free: str, *ends: float | None) -> bool:
 ACTIONS = {"Usual windows": lambda values: dict.fromkeys(("low", "high", "across", "up"))}
 
 
-def you_are_here(values: Linked, *against_vary: str) -> dict[str, Any]:
+def you_are_here(values: LinkedControls, *against_vary: str) -> dict[str, Any]:
     """For assets/widgets/here.mjs: a ring, the branches' line through it, and rules."""
     axes = dict(zip(values.shown_plane().axes, "xy", strict=True))
     place = {axis: [values.value(free)] * 2 for free, axis in axes.items()}
@@ -97,7 +97,7 @@ def over_time(traces: Iterable[Trace], duration: float, yaxis: Content, **layout
     )
 
 
-def move_there(values: Linked, click: Click) -> Edits:
+def move_there(values: LinkedControls, click: Click) -> Edits:
     """A click in the plane sets both its parameters, and one on a branch the one that varies."""
     if click.panel == "plane":
         names, windows = values.shown_plane().axes, values.plane_windows()

@@ -12,7 +12,7 @@ from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
 from cyclic_dash.web.page import Content, Feed, Panel, Scene
-from cyclic_dash.web.pages.bifurcation.linked import Linked
+from cyclic_dash.web.pages.bifurcation.linked import LinkedControls
 
 # Cycles have one colour in every panel, and so have the Hopf points that they come from.
 CYCLE = SERIES[0]
@@ -24,7 +24,7 @@ ROOM_FOR_A_NAME = 0.035
 HOVER_PIXELS = 6
 
 
-def draw_plane(answer: Answer, values: Linked) -> Scene:
+def draw_plane(answer: Answer, values: LinkedControls) -> Scene:
     (x, y), (across, up) = values.shown_plane().axes, values.plane_windows()
     tables = answer.tables
     traces = [*_shading(tables.get("shading")), *_curves(tables.get("curves"), x, y)]
@@ -90,7 +90,7 @@ def _other_hopf_lines(table: Table | None) -> Iterator[Trace]:
         yield figures.line(alpha[k], beta[k], "", mode="text", textfont={"size": 13}, **label)
 
 
-def _guides(values: Linked) -> Iterator[Trace]:
+def _guides(values: LinkedControls) -> Iterator[Trace]:
     across, up = values.plane_windows()
     if values.plane_name() == "mu-alpha" and values.value("beta"):
         height = [1 / values.value("beta")] * 2
@@ -114,4 +114,4 @@ def _names(table: Table | None, x: str, y: str) -> Iterator[Content]:
 
 
 PLANE_PANEL = Panel("plane", "Click anywhere to go there")
-PLANE_FEED: Feed[Any] = Feed("regions", regions.STUDY, draw_plane, given=Linked.for_plane)
+PLANE_FEED: Feed[Any] = Feed("regions", regions.STUDY, draw_plane, given=LinkedControls.for_plane)

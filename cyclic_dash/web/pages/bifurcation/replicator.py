@@ -20,7 +20,7 @@ from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Sce
 from cyclic_dash.web.pages.bifurcation import branches
 from cyclic_dash.web.pages.bifurcation.linked import (
     ACTIONS,
-    Linked,
+    LinkedControls,
     move_there,
     over_time,
     you_are_here,
@@ -30,7 +30,7 @@ from cyclic_dash.web.pages.bifurcation.plane import CYCLE, PLANE_FEED, PLANE_PAN
 NORMAL_FORM = SERIES[2]
 
 
-class Values(Linked, normal_form.NormalFormParams):
+class ReplicatorControls(LinkedControls, normal_form.NormalFormParams):
     epsilon: Epsilon = 1.9
     mu: Mu = 0.035
     start: Start = (0.36, 0.32, 0.32)
@@ -51,7 +51,7 @@ def _predicted(answer: Answer, vary: str, measure: str, name: str = "") -> Itera
         yield figures.line(table[vary], table[measure], name, colour=NORMAL_FORM, hoverinfo="skip")
 
 
-def draw_branches(answer: Answer, values: Values) -> Scene:
+def draw_branches(answer: Answer, values: ReplicatorControls) -> Scene:
     vary, traces = values.vary, list(branches.equilibrium_lines(answer, values, _radius))
     if cycles := answer.tables.get("cycles"):
         traces.insert(0, branches.cycle_band(cycles, vary, "radius"))
@@ -63,7 +63,7 @@ def draw_branches(answer: Answer, values: Values) -> Scene:
     return Scene({"branches": radii, "cycles": _frequencies(answer, values)})
 
 
-def _frequencies(answer: Answer, values: Values) -> Content:
+def _frequencies(answer: Answer, values: ReplicatorControls) -> Content:
     cycles, vary = answer.tables.get("cycles"), values.vary
     if cycles is None:
         return branches.no_cycles(answer, values)
@@ -77,7 +77,7 @@ def _frequencies(answer: Answer, values: Values) -> Content:
     return branches.against_vary(values, traces, yaxis, top=8)
 
 
-def draw_orbit(answer: Answer, values: Values) -> Scene:
+def draw_orbit(answer: Answer, values: ReplicatorControls) -> Scene:
     orbit, table = answer.tables["orbit"], answer.tables["equilibria"]
     shares, rests = figures.shares_of(orbit), figures.shares_of(table)
     traces = [
@@ -96,7 +96,7 @@ def draw_orbit(answer: Answer, values: Values) -> Scene:
     return Scene(panels, extras=you_are_here(values, "branches", "cycles"))
 
 
-def draw_normal_form(answer: Answer, values: Values) -> Scene:
+def draw_normal_form(answer: Answer, values: ReplicatorControls) -> Scene:
     styles = {"cycle": (CYCLE, 4), "normal form": (NORMAL_FORM, 2.5)}
     traces = [
         ternary.path(figures.shares_of(answer.tables[name]), name, colour=colour, width=width)
@@ -130,7 +130,7 @@ def _finding(answer: Answer) -> str:
     return "Region b: a limit cycle has just been born, and is too small to measure."
 
 
-def follow_click(values: Values, click: Click) -> Edits:
+def follow_click(values: ReplicatorControls, click: Click) -> Edits:
     if click.panel == "portrait":
         start = ternary.clicked_shares(click)
         return {"start": start} if start else {}
@@ -140,11 +140,11 @@ def follow_click(values: Values, click: Click) -> Edits:
 VIEW = View(
     name="replicator",
     title="Replicator–mutator",
-    params=Values,
+    params=ReplicatorControls,
     controls=("mu", "epsilon", "t_end", "vary", "start"),
     feeds=(
         PLANE_FEED,
-        Feed("branches", branch.STUDY, draw_branches, given=Values.for_branches),
+        Feed("branches", branch.STUDY, draw_branches, given=ReplicatorControls.for_branches),
         Feed("orbit", simplex.STUDY, draw_orbit, quick=True),
         Feed("normal form", normal_form.STUDY, draw_normal_form, quick=True),
     ),

@@ -9,7 +9,7 @@ import numpy as np
 
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.current import current, current_cloud
-from cyclic_dash.studies.current.params import METHODS, SIMULATIONS, RingParams, Simulated
+from cyclic_dash.studies.current.params import METHODS, SIMULATIONS, RingParams, SimulationEffort
 from cyclic_dash.studies.current.simulation import plan_of
 from cyclic_dash.studies.current.systems import Ring
 from cyclic_dash.studies.study import Answer
@@ -18,16 +18,16 @@ from cyclic_dash.web.figures import BAND, SERIES, Trace
 from cyclic_dash.web.links import query_of
 from cyclic_dash.web.page import Content, Feed, Scene
 from cyclic_dash.web.pages.current import picture
-from cyclic_dash.web.pages.current.values import STYLES, Values
+from cyclic_dash.web.pages.current.controls import STYLES, CurrentControls
 
 HEAD = ("Method", "ω", "Why it differs")
 AFFORDABLE_RING = "K=1500&p1=5&method=ssa&t_end=2"
 
 
-def feeds_of(values: type[Values], *, required: tuple[str, ...]) -> list[Feed[Any]]:
+def feeds_of(values: type[CurrentControls], *, required: tuple[str, ...]) -> list[Feed[Any]]:
     """A feed for each method, and the cloud. Only a `required` method's refusal is the page's."""
 
-    def feed(method: str) -> Feed[Values]:
+    def feed(method: str) -> Feed[CurrentControls]:
         return Feed(
             METHODS[method],
             current.STUDY,
@@ -44,7 +44,7 @@ def feeds_of(values: type[Values], *, required: tuple[str, ...]) -> list[Feed[An
     return [first, cloud, *others]
 
 
-def _is_wanted(method: str, values: Values) -> bool:
+def _is_wanted(method: str, values: CurrentControls) -> bool:
     """Exact simulation of the ring takes minutes, so it waits to be asked for."""
     if method == values.method:
         return True
@@ -54,7 +54,7 @@ def _is_wanted(method: str, values: Values) -> bool:
     return values.accepts(method) or method in ("master", "ssa") or values.model != "rps"
 
 
-def draw_method(method: str, answer: Answer, values: Values) -> Scene:
+def draw_method(method: str, answer: Answer, values: CurrentControls) -> Scene:
     panels = {"table": figures.table(HEAD, _rows(method, answer, values))}
     if traces := list(_angles(method, answer, values)):
         panels["angle"] = _angle_plot(traces, values)
@@ -78,18 +78,18 @@ def _shown(answer: Answer) -> str:
     return wording.measured(omega, error or answer.summary.get("grid_error"))
 
 
-def _rows(method: str, answer: Answer, values: Values) -> Iterator[tuple[Any, ...]]:
+def _rows(method: str, answer: Answer, values: CurrentControls) -> Iterator[tuple[Any, ...]]:
     yield METHODS[method], _shown(answer), values.reasons[method]
     system = values.system()
     if method == "sde" and isinstance(system, Ring) and values.method != "ssa":
         offer = figures.link("at a smaller K", f"./current?model=ring&{AFFORDABLE_RING}")
         if values.accepts("ssa"):
-            query = query_of(values, *RingParams.fields(), *Simulated.fields())
+            query = query_of(values, *RingParams.fields(), *SimulationEffort.fields())
             offer = figures.link("run it", f"./current?model=ring&method=ssa&{query}")
         yield METHODS["ssa"], offer, f"{wording.number(system.event_rate, 1)} events per unit time"
 
 
-def _finding(method: str, answer: Answer, values: Values) -> str:
+def _finding(method: str, answer: Answer, values: CurrentControls) -> str:
     if answer.summary["omega"] is not None:
         omega = answer.summary["omega"]
         return values.finding(
@@ -102,11 +102,11 @@ def _finding(method: str, answer: Answer, values: Values) -> str:
     return outcomes.get(answer.status, f"{METHODS[method]} gives no answer at these values.")
 
 
-def _duration(values: Values) -> float:
+def _duration(values: CurrentControls) -> float:
     return plan_of(values.system(), values.simulated or "ssa", values).duration
 
 
-def _angles(method: str, answer: Answer, values: Values) -> Iterator[Trace]:
+def _angles(method: str, answer: Answer, values: CurrentControls) -> Iterator[Trace]:
     name, omega = METHODS[method], answer.summary["omega"]
     if method not in SIMULATIONS:
         if omega is not None:
@@ -127,7 +127,7 @@ def _angles(method: str, answer: Answer, values: Values) -> Iterator[Trace]:
     yield figures.line(t, mean / (2 * math.pi), name, colour=colour, width=3, legendgroup=name)
 
 
-def _angle_plot(traces: list[Trace], values: Values) -> Content:
+def _angle_plot(traces: list[Trace], values: CurrentControls) -> Content:
     return figures.figure(
         traces,
         xaxis=figures.axis("time", span=(0, _duration(values))),

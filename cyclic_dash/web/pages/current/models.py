@@ -15,9 +15,9 @@ from cyclic_dash.web.figures import Trace
 from cyclic_dash.web.layout import button
 from cyclic_dash.web.links import query_of
 from cyclic_dash.web.page import NEW_SEED, Content, Panel, Preset, View
+from cyclic_dash.web.pages.current.controls import CurrentControls
 from cyclic_dash.web.pages.current.methods import AFFORDABLE_RING, feeds_of
 from cyclic_dash.web.pages.current.picture import square
-from cyclic_dash.web.pages.current.values import Values
 
 QUOTED = "The one that the sentence quotes."
 
@@ -26,7 +26,7 @@ def _sense(omega: float) -> str:
     return "clockwise" if omega < 0 else "anticlockwise"
 
 
-class RingValues(Values, params.RingParams):
+class RingControls(CurrentControls, params.RingParams):
     model: ClassVar = "ring"
     reasons: ClassVar = {
         "fokker-planck": "Exact but for its grid",
@@ -58,7 +58,7 @@ class RingValues(Values, params.RingParams):
         return [figures.link("See why it turns", f"./current?model=ring-reduced&{query}")]
 
 
-class FixedPointValues(Values, params.FixedPointParams):
+class FixedPointControls(CurrentControls, params.FixedPointParams):
     model: ClassVar = "fixed-point"
     reasons: ClassVar = {
         "master": "Exact while both species last",
@@ -86,7 +86,7 @@ class FixedPointValues(Values, params.FixedPointParams):
         )
 
 
-class RpsValues(Values, params.RpsParams):
+class RpsControls(CurrentControls, params.RpsParams):
     model: ClassVar = "rps"
     reasons: ClassVar = {
         "master": "Exact",
@@ -118,7 +118,7 @@ class RpsValues(Values, params.RpsParams):
 
 
 def _view(
-    values: type[Values],
+    values: type[CurrentControls],
     title: str,
     controls: Sequence[str],
     presets: Sequence[Preset],
@@ -147,7 +147,7 @@ def _view(
 
 
 RING = _view(
-    RingValues,
+    RingControls,
     "The ring",
     ("p1", "p2", "q", "K"),
     (
@@ -160,7 +160,7 @@ RING = _view(
     required=("ssa", "sde"),
 )
 FIXED_POINT = _view(
-    FixedPointValues,
+    FixedPointControls,
     "A fixed point",
     ("r1", "r2", "N"),
     (
@@ -172,7 +172,7 @@ FIXED_POINT = _view(
     required=("lna",),
 )
 RPS = _view(
-    RpsValues,
+    RpsControls,
     "Rock–paper–scissors",
     ("mu", "N", "beta", "scheme"),
     (

@@ -17,7 +17,7 @@ from cyclic_dash.theory import ring
 from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, MUTED, SERIES, SIMULATED, SURFACE, Trace
 from cyclic_dash.web.page import Content, Scene
-from cyclic_dash.web.pages.current.values import Values
+from cyclic_dash.web.pages.current.controls import CurrentControls
 
 DENSITY_COLOURS = ((0, SURFACE), (0.55, "var(--shade-high)"), (1, SERIES[2]))
 FLOW_COLOUR = "var(--paper)"
@@ -42,7 +42,7 @@ def square(traces: Iterable[Trace], span: Sequence[float]) -> Content:
     )
 
 
-def _span(values: Values) -> list[float]:
+def _span(values: CurrentControls) -> list[float]:
     return values.frame(())["layout"]["xaxis"]["range"]
 
 
@@ -83,7 +83,7 @@ def density(table: Table, system: System) -> list[Trace]:
     return [heat | style]
 
 
-def streamlines(table: Table, values: Values) -> tuple[list[Trace], dict[str, Array]]:
+def streamlines(table: Table, values: CurrentControls) -> tuple[list[Trace], dict[str, Array]]:
     """The lines that go round the centre, over the eddies, and the former again for the script."""
     x, y = places_of(table, values.system()).reshape(2, -1, POINTS_PER_STREAMLINE).astype("f4")
     circling = table["turns"][::POINTS_PER_STREAMLINE] != 0
@@ -117,7 +117,7 @@ def _last_steps(loops: Array, head: float) -> Array:
     return np.vstack(steps)
 
 
-def mean_field(values: Values) -> list[Trace]:
+def mean_field(values: CurrentControls) -> list[Trace]:
     """The flow, with the ring that it rests on, or its fixed point."""
     system = values.system()
     drift = partial(system.model.drift, p=system.constants)
@@ -153,7 +153,7 @@ def _flow(system: System, low: float, high: float) -> Trace:
     return figures.arrows(trails, 0.7 * HEAD * (high - low), colour=FLOW_COLOUR)
 
 
-def draw_cloud(answer: Answer, values: Values) -> Scene:
+def draw_cloud(answer: Answer, values: CurrentControls) -> Scene:
     """The plot gets the legend and the ODE. assets/widgets/cloud.mjs draws the replicas."""
     system = values.system()
     slips = isinstance(system, Ring)

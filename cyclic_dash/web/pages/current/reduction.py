@@ -13,13 +13,13 @@ from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import INK, MUTED
 from cyclic_dash.web.page import Content, Feed, Panel, Preset, Scene, View
-from cyclic_dash.web.pages.current.values import STYLES
+from cyclic_dash.web.pages.current.controls import STYLES
 
 # By panel: the column that it plots, and its axis's title.
 CURVES = {"drift": ("f", "f"), "noise": ("g", "g"), "density": ("density", "P")}
 
 
-class Values(RingParams):
+class ReductionControls(RingParams):
     # The reductions are the limit of large K.
     K: Capacity = 100_000
 
@@ -27,7 +27,7 @@ class Values(RingParams):
         return ("K",)
 
 
-def draw_reduction(method: str, answer: Answer, values: Values) -> Scene:
+def draw_reduction(method: str, answer: Answer, values: ReductionControls) -> Scene:
     table, polar = answer.tables["reduction"], method == "polar"
     across = figures.axis(
         "angle φ",
@@ -49,7 +49,7 @@ def draw_reduction(method: str, answer: Answer, values: Values) -> Scene:
     return Scene(panels)
 
 
-def draw_potential(answer: Answer, values: Values) -> Scene:
+def draw_potential(answer: Answer, values: ReductionControls) -> Scene:
     potential, well = answer.tables["potential"], answer.tables.get("well")
     # One turn from summit to summit, and a little of its neighbours.
     ends = well["phi"][[0, -1]] if well else np.array([-math.pi, math.pi])
@@ -112,7 +112,7 @@ def _finding(answer: Answer) -> str:
     )
 
 
-def _feed(method: str) -> Feed[Values]:
+def _feed(method: str) -> Feed[ReductionControls]:
     draw = draw_potential if method == "kramers" else partial(draw_reduction, method)
     return Feed(
         METHODS[method], current.STUDY, draw, quick=True, given=lambda values: {"method": method}
@@ -122,7 +122,7 @@ def _feed(method: str) -> Feed[Values]:
 VIEW = View(
     name="ring-reduced",
     title="Why it turns",
-    params=Values,
+    params=ReductionControls,
     controls=("p1", "p2", "q", "K"),
     feeds=[_feed(method) for method in ("kramers", "polar", "conserved")],
     panels=(

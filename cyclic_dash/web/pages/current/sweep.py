@@ -10,17 +10,17 @@ from cyclic_dash.studies.fields import Switch
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures
 from cyclic_dash.web.page import NEW_SEED, Content, Edits, Feed, Panel, Preset, Scene, View
-from cyclic_dash.web.pages.current.values import STYLES
+from cyclic_dash.web.pages.current.controls import STYLES
 
 POINTS_ON_A_CURVE = 33
 MARKERS = {"fokker-planck": "diamond-open", "sde": "circle", "polar-sde": "square", "ssa": "x"}
 
 
-class Values(current_sweep.Swept):
+class RingSweepControls(current_sweep.RingSweepRange):
     exact: Annotated[bool, Switch("Add exact simulation")] = False
 
 
-def draw_method(method: str, answer: Answer, values: Values) -> Scene:
+def draw_method(method: str, answer: Answer, values: RingSweepControls) -> Scene:
     x, omega, error = (answer.tables["points"][name] for name in ("difference", "omega", "stderr"))
     name, style = METHODS[method], STYLES[method]
     if method in MARKERS:
@@ -53,7 +53,7 @@ def draw_method(method: str, answer: Answer, values: Values) -> Scene:
     return Scene({"sweep": plot}, finding if method == "conserved" else "")
 
 
-def _feed(method: str) -> Feed[Values]:
+def _feed(method: str) -> Feed[RingSweepControls]:
     given: Edits = {"method": method}
     if method in current.THEORIES:
         given = {**given, "points": POINTS_ON_A_CURVE}
@@ -70,7 +70,7 @@ def _feed(method: str) -> Feed[Values]:
 VIEW = View(
     name="ring-sweep",
     title="Speed against noise",
-    params=Values,
+    params=RingSweepControls,
     controls=("p_max", "q", "K", "exact"),
     feeds=[_feed(method) for method in ("conserved", "polar", "kramers", *MARKERS)],
     panels=(Panel("sweep", "The ring's angular velocity. One of p₁ and p₂ is zero"),),

@@ -21,7 +21,7 @@ from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, P
 COLOURS = {**SPECIES_COLOURS, "undecided": SERIES[4]}
 
 
-class Values(fixation.FixationParams, fixation_sweep.SweepParams):
+class FixationControls(fixation.FixationParams, fixation_sweep.FixationSweepParams):
     size: Size = 40
     start: Start = (0.9, 0.05, 0.05)
     horizon: Horizon = 50_000
@@ -64,7 +64,7 @@ def _size_axis(sizes: Array) -> Content:
     return figures.axis("size L", span=(sizes.min() - margin, sizes.max() + margin))
 
 
-def draw_sweep(answer: Answer, values: Values) -> Scene:
+def draw_sweep(answer: Answer, values: FixationControls) -> Scene:
     table = answer.tables["outcomes"]
     sizes = table["size"]
     wins = [
@@ -100,7 +100,7 @@ def draw_sweep(answer: Answer, values: Values) -> Scene:
     return Scene(panels, notes=("Error bars are 95% intervals.",))
 
 
-def draw_followed(answer: Answer, values: Values) -> Scene:
+def draw_followed(answer: Answer, values: FixationControls) -> Scene:
     table = answer.tables["outcomes"]
     sizes, mean, error = table["size"], table["time"], table["time stderr"]
     later = [
@@ -122,7 +122,7 @@ def draw_followed(answer: Answer, values: Values) -> Scene:
     return Scene(panels)
 
 
-def draw_chosen(answer: Answer, values: Values) -> Scene:
+def draw_chosen(answer: Answer, values: FixationControls) -> Scene:
     marked = {"wins": figures.figure([], shapes=[figures.upright(values.size, colour=INK)])}
     wins, undecided = answer.summary["wins"], answer.summary["undecided"]
     if undecided is None:
@@ -141,11 +141,11 @@ def draw_chosen(answer: Answer, values: Values) -> Scene:
     return Scene(marked, finding)
 
 
-def choose_size(values: Values, click: Click) -> Edits:
+def choose_size(values: FixationControls, click: Click) -> Edits:
     return {} if click.x is None else {"size": int(np.clip(round(click.x), SIZE.low, SIZE.high))}
 
 
-def _at_one_mobility(values: Values) -> Edits:
+def _at_one_mobility(values: FixationControls) -> Edits:
     return {"mobilities": (values.mobility,)}
 
 
@@ -153,7 +153,7 @@ SMALLER = "size=10&sizes=5,6,8,10,12,14,17,20,25,30"
 VIEW = View(
     name="fixation",
     title="Who wins",
-    params=Values,
+    params=FixationControls,
     controls=("size", "start", "trials", "epochs", "rule", "rates", "mobility"),
     feeds=(
         Feed(

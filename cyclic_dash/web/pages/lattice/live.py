@@ -37,7 +37,7 @@ SHORT_NAMES = {"pair approximation": "pairs"}
 STEADY: dict[str, Any] = {"fixedrange": True, "automargin": False}
 
 
-class Values(lattice.LatticeParams):
+class LiveControls(lattice.LatticeParams):
     rule: RuleName = "mobile"
     size: Size = 400
     epochs: Annotated[
@@ -62,18 +62,18 @@ class Values(lattice.LatticeParams):
         return (*super().unused(), *(() if self.rule == "mobile" else ("skip",)))
 
 
-def recorded(values: Values) -> Edits:
+def recorded(values: LiveControls) -> Edits:
     return {"epochs": min(values.epochs, max(FEED_ATTEMPTS // values.per_epoch(), 1))}
 
 
-def draw_run(answer: Answer, values: Values) -> Scene:
+def draw_run(answer: Answer, values: LiveControls) -> Scene:
     epochs = recorded(values)["epochs"]
     cut = f"Export has the first {epochs:,} epochs. The command line can run more."
     finding = _finding(answer, values) if answer.final else "Running ahead to see how this ends…"
     return Scene(finding=finding, notes=(cut,) if epochs < values.epochs else ())
 
 
-def _finding(answer: Answer, values: Values) -> str:
+def _finding(answer: Answer, values: LiveControls) -> str:
     survivors, epoch = answer.summary["survivors"], answer.summary["epoch"]
     if len(survivors) == 1:
         return f"From this start, {survivors[0]} takes the whole lattice by epoch {epoch:,}."
@@ -153,7 +153,7 @@ INVASION = "rule=invasion&speed=12&epochs=150"
 VIEW = View(
     name="live",
     title="Watch",
-    params=Values,
+    params=LiveControls,
     controls=("rule", "mobility", "rates", "size", "speed", "pattern", "start"),
     feeds=(Feed("unpainted run", lattice.STUDY, draw_run, given=recorded),),
     panels=(

@@ -23,7 +23,7 @@ STATE_COLOURS = (*SPECIES_COLOURS.values(), "var(--empty)")
 SITES_DRAWN = 256
 
 
-class Values(fixation.FixationParams, fixation_sweep.SweepParams):
+class MobilityControls(fixation.FixationParams, fixation_sweep.FixationSweepParams):
     rule: RuleName = "mobile"
     # A trial's work grows as L⁴, so the slider stops early.
     size: Annotated[int, replace(SIZE, slider=(10, 100))] = 40
@@ -37,7 +37,7 @@ class Values(fixation.FixationParams, fixation_sweep.SweepParams):
         return ("rule", "rates", "horizon")
 
 
-def draw_sweep(answer: Answer, values: Values) -> Scene:
+def draw_sweep(answer: Answer, values: MobilityControls) -> Scene:
     table, traces = answer.tables["outcomes"], []
     for k, size in enumerate(np.unique(table["size"]).tolist()):
         rows = {name: column[table["size"] == size] for name, column in table.items()}
@@ -58,7 +58,7 @@ def draw_sweep(answer: Answer, values: Values) -> Scene:
     return Scene({"loss": plot}, notes=("Error bars are 95% intervals.", *off_scale))
 
 
-def draw_chosen(answer: Answer, values: Values) -> Scene:
+def draw_chosen(answer: Answer, values: MobilityControls) -> Scene:
     course, lost = answer.tables["course"], answer.summary["lost"]
     ring = figures.ring([values.mobility], [lost])
     survival = figures.figure(
@@ -77,7 +77,7 @@ def draw_chosen(answer: Answer, values: Values) -> Scene:
     return Scene(panels, finding)
 
 
-def draw_first_trial(answer: Answer, values: Values) -> Scene:
+def draw_first_trial(answer: Answer, values: MobilityControls) -> Scene:
     if not answer.final:
         return Scene({"snapshot": figures.blank("Running the first trial…")})
     stride = -(-values.size // SITES_DRAWN)
@@ -107,7 +107,7 @@ def draw_first_trial(answer: Answer, values: Values) -> Scene:
     return Scene({"snapshot": picture}, links=(watch,))
 
 
-def choose_point(values: Values, click: Click) -> Edits:
+def choose_point(values: MobilityControls, click: Click) -> Edits:
     if click.panel != "loss":
         return {}
     if isinstance(click.custom, list) and len(click.custom) == 2:
@@ -115,14 +115,14 @@ def choose_point(values: Values, click: Click) -> Edits:
     return {"mobility": float(f"{click.x:.2g}")} if click.x else {}
 
 
-def _mobile(values: Values) -> Edits:
+def _mobile(values: MobilityControls) -> Edits:
     return {"rule": "mobile", "horizon": None}
 
 
 VIEW = View(
     name="mobility",
     title="Mobility",
-    params=Values,
+    params=MobilityControls,
     controls=("mobility", "size", "trials", "epochs", "sizes", "mobilities"),
     feeds=(
         Feed("sweep", fixation_sweep.STUDY, draw_sweep, given=_mobile),

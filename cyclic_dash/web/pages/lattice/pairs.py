@@ -27,7 +27,7 @@ PORTRAITS = {
 }
 
 
-class Values(pairs.PairsParams):
+class PairsControls(pairs.PairsParams):
     portrait: Annotated[
         str, Choice("Portrait", {name: ", ".join(axes) for name, axes in PORTRAITS.items()})
     ] = "like"
@@ -39,7 +39,7 @@ class Values(pairs.PairsParams):
         return () if self.simulate else ("size", "seed")
 
 
-def draw_pairs(answer: Answer, values: Values) -> Scene:
+def draw_pairs(answer: Answer, values: PairsControls) -> Scene:
     orbit = answer.tables["orbit"]
     shares = figures.shares_of(orbit)
     on_simplex = [
@@ -67,7 +67,7 @@ def _pair_line(orbit: Table, name: str) -> Trace:
     return figures.line(orbit["t"], orbit[name], name, colour=colour, width=2, dash=dash)
 
 
-def _portrait(answer: Answer, values: Values) -> Content:
+def _portrait(answer: Answer, values: PairsControls) -> Content:
     names = PORTRAITS[values.portrait]
 
     def in_depth(trace: Trace, table: Table, rows: slice = slice(None)) -> Trace:
@@ -122,7 +122,7 @@ def _finding(answer: Answer) -> str:
     return f"The pairs spiral outward, at the rate {wording.number(growth)}."
 
 
-def draw_lattice(answer: Answer, values: Values) -> Scene:
+def draw_lattice(answer: Answer, values: PairsControls) -> Scene:
     path = ternary.path(
         figures.shares_of(answer.tables["shares"]), "lattice", colour=SIMULATED, width=2
     )
@@ -133,11 +133,11 @@ def draw_lattice(answer: Answer, values: Values) -> Scene:
     return Scene({"simplex": figures.figure([path])}, finding, notes)
 
 
-def _same_start(values: Values) -> Edits:
+def _same_start(values: PairsControls) -> Edits:
     return {"start": np.minimum(shares_in(values.bonds()), 1), "epochs": math.ceil(values.t_end)}
 
 
-def choose_start(values: Values, click: Click) -> Edits:
+def choose_start(values: PairsControls, click: Click) -> Edits:
     start = ternary.clicked_shares(click) if click.panel == "simplex" else None
     return {"start": start} if start else {}
 
@@ -146,7 +146,7 @@ SYMMETRIC = "start=2/15,0.1,0.1,2/15,0.1,2/15&t_end=30&simulate=off"
 VIEW = View(
     name="pairs",
     title="Pair approximation",
-    params=Values,
+    params=PairsControls,
     controls=("start", "rates", "t_end", "portrait", "simulate", "size"),
     feeds=(
         Feed("pair approximation", pairs.STUDY, draw_pairs, quick=True),

@@ -8,7 +8,7 @@ import numpy as np
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.common import Population
 from cyclic_dash.studies.period import period_sweep, period_theory, phase_drift
-from cyclic_dash.studies.period.cycle_timing import Cycles, Timed
+from cyclic_dash.studies.period.cycle_timing import Cycles, CycleTiming
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory.period_laws import crossover
 from cyclic_dash.web import figures
@@ -25,18 +25,18 @@ TERMS = {
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
 
-class Values(phase_drift.DriftParams, Timed):
+class DriftControls(phase_drift.DriftParams, CycleTiming):
     N: Population = 2**12
     cycles: Cycles = 1000
 
 
-def window(values: Values) -> Edits:
+def window(values: DriftControls) -> Edits:
     """From the crossover to well inside region I."""
     lowest = float(f"{np.clip(crossover(values.N), 1e-12, 0.01):.2g}")
     return {"mu_min": lowest, "mu_max": 100 * lowest}
 
 
-def draw_terms(answer: Answer, values: Values) -> Scene:
+def draw_terms(answer: Answer, values: DriftControls) -> Scene:
     table = answer.tables.get("drift")
     if not table:
         reason = "There is no limit cycle with a phase here." if answer.final else "Computing…"
@@ -79,7 +79,7 @@ def _finding(answer: Answer) -> str:
     return f"At these mutation rates, noise adds c/(Nμ) to the period, where c is {span}."
 
 
-def draw_periods(answer: Answer, values: Values) -> Scene:
+def draw_periods(answer: Answer, values: DriftControls) -> Scene:
     ode, ends = answer.tables["ode"], window(values)
     known = np.concatenate([ode["period"], answer.tables["points"]["period"]])
     known = known[np.isfinite(known)]
@@ -99,7 +99,7 @@ def draw_periods(answer: Answer, values: Values) -> Scene:
     return Scene({"periods": plot})
 
 
-def draw_predictions(answer: Answer, values: Values) -> Scene:
+def draw_predictions(answer: Answer, values: DriftControls) -> Scene:
     table = answer.tables.get("theories")
     return Scene({"periods": figures.figure(region_two_lines(table, values.N))} if table else {})
 
@@ -107,7 +107,7 @@ def draw_predictions(answer: Answer, values: Values) -> Scene:
 VIEW = View(
     name="drift",
     title="Region II",
-    params=Values,
+    params=DriftControls,
     controls=("rates", "beta", "scheme", "N", "cycles"),
     feeds=(
         Feed("drift of the phase", phase_drift.STUDY, draw_terms),

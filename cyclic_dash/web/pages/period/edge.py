@@ -7,7 +7,7 @@ import numpy as np
 from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.period import edge
-from cyclic_dash.studies.period.edge import Invasions
+from cyclic_dash.studies.period.edge import InvasionParams
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory.period_laws import hitting_time_bound
 from cyclic_dash.web import figures
@@ -18,7 +18,7 @@ COLOURS = dict(zip(SCHEMES, (SERIES[0], SERIES[2]), strict=True))
 MARKERS = dict(zip(SCHEMES, SYMBOLS, strict=False))
 
 
-def draw_chain(scheme: str, answer: Answer, values: Invasions) -> Scene:
+def draw_chain(scheme: str, answer: Answer, values: InvasionParams) -> Scene:
     table, first = answer.tables["points"], scheme == "minimal"
     sizes = table["N"]
     line = partial(figures.line, sizes, name=scheme, colour=COLOURS[scheme], legendgroup=scheme)
@@ -43,7 +43,7 @@ def draw_chain(scheme: str, answer: Answer, values: Invasions) -> Scene:
     return Scene(panels, f"Only in the noisy scheme can it fail: one time in {odds}.")
 
 
-def draw_runs(scheme: str, answer: Answer, values: Invasions) -> Scene:
+def draw_runs(scheme: str, answer: Answer, values: InvasionParams) -> Scene:
     table, colour = answer.tables["points"], COLOURS[scheme]
     dots = partial(
         figures.points, table["N"], colour=colour, symbol=MARKERS[scheme], legendgroup=scheme
@@ -70,7 +70,7 @@ def draw_runs(scheme: str, answer: Answer, values: Invasions) -> Scene:
     return Scene(panels)
 
 
-def _feed(method: str, scheme: str) -> Feed[Invasions]:
+def _feed(method: str, scheme: str) -> Feed[InvasionParams]:
     name, draw = ("chain", draw_chain) if method == "chain" else ("simulation", draw_runs)
     given = {"method": method, "scheme": scheme}
     return Feed(f"{name}, {scheme}", edge.STUDY, partial(draw, scheme), given=lambda values: given)
@@ -79,7 +79,7 @@ def _feed(method: str, scheme: str) -> Feed[Invasions]:
 VIEW = View(
     name="edge",
     title="Region III",
-    params=Invasions,
+    params=InvasionParams,
     controls=("N", "beta", "runs"),
     feeds=[_feed(method, scheme) for method in ("chain", "ssa") for scheme in SCHEMES],
     panels=(

@@ -30,7 +30,7 @@ AXES = {
 SMALL = 256
 
 
-class Values(period.PeriodParams, period_sweep.SweepParams):
+class PeriodControls(period.PeriodParams, period_sweep.PeriodSweepParams):
     axes: Annotated[str, Choice("Axes", AXES)] = "log"
     theories: Annotated[
         str, Choice("Theories", {"laws": "Scaling laws", "regions": "By region"})
@@ -41,7 +41,7 @@ class Values(period.PeriodParams, period_sweep.SweepParams):
         return np.asarray(mu) / (period_laws.crossover(size) if self.axes == "scaled" else 1)
 
 
-def draw_sweep(answer: Answer, values: Values) -> Scene:
+def draw_sweep(answer: Answer, values: PeriodControls) -> Scene:
     sizes = values.sizes()
     ends = np.array(
         [values.across(size, np.array([values.mu_min, values.mu_max])) for size in sizes]
@@ -63,7 +63,7 @@ def draw_sweep(answer: Answer, values: Values) -> Scene:
     return Scene({"sweep": plot})
 
 
-def _laws(answer: Answer, values: Values) -> Iterator[Trace]:
+def _laws(answer: Answer, values: PeriodControls) -> Iterator[Trace]:
     """The ODE and the two closed forms. With `theories=regions`, the ODE alone, in region I."""
     ode, sizes, laws = answer.tables["ode"], values.sizes(), values.theories == "laws"
     for size in sizes if values.axes == "scaled" else sizes[:1]:
@@ -91,7 +91,7 @@ def _laws(answer: Answer, values: Values) -> Iterator[Trace]:
             )
 
 
-def draw_theories(answer: Answer, values: Values) -> Scene:
+def draw_theories(answer: Answer, values: PeriodControls) -> Scene:
     """Region II's theories for the first N, and with `theories=regions` each N's edge chain."""
     table = answer.tables.get("theories")
     if not table:
@@ -104,7 +104,7 @@ def draw_theories(answer: Answer, values: Values) -> Scene:
     return Scene({"sweep": figures.figure(traces)})
 
 
-def _period_axis(answer: Answer, values: Values) -> Content:
+def _period_axis(answer: Answer, values: PeriodControls) -> Content:
     """The range comes from theory where it can, so that it holds still as points arrive."""
     known = np.concatenate([answer.tables["ode"]["period"], answer.tables["points"]["period"]])
     known = known[np.isfinite(known)]
@@ -118,7 +118,9 @@ def _period_axis(answer: Answer, values: Values) -> Content:
     return figures.axis("period", log=True, span=span)
 
 
-def _regions(values: Values, span: tuple[float, float]) -> tuple[list[Content], list[Content]]:
+def _regions(
+    values: PeriodControls, span: tuple[float, float]
+) -> tuple[list[Content], list[Content]]:
     """Region II shaded, the crossover marked, and all three named, for the first N."""
     low, high = values.across(values.N, np.array(period_laws.region_two(values.N)))
     middle = float(values.across(values.N, period_laws.crossover(values.N)))
@@ -135,7 +137,7 @@ def _regions(values: Values, span: tuple[float, float]) -> tuple[list[Content], 
     return [figures.band(low, high), figures.upright(middle, top=0.95)], names
 
 
-def draw_chosen(answer: Answer, values: Values) -> Scene:
+def draw_chosen(answer: Answer, values: PeriodControls) -> Scene:
     """The run's own panels, and a ring round its point in the sweep."""
     scene = replace(draw_run(answer, values), links=[_link_to_the_current(values)])
     if answer.summary["period"] is None:
@@ -146,7 +148,7 @@ def draw_chosen(answer: Answer, values: Values) -> Scene:
     return replace(scene, panels={**scene.panels, "sweep": figures.figure([point, ring])})
 
 
-def _link_to_the_current(values: Values) -> dict[str, str]:
+def _link_to_the_current(values: PeriodControls) -> dict[str, str]:
     """The same population, or a smaller one if the master equation can't take that."""
     text, size = "Its stationary current", values.N
     try:
@@ -157,7 +159,7 @@ def _link_to_the_current(values: Values) -> dict[str, str]:
     return figures.link(text, f"./current?model=rps&N={size}&{query}")
 
 
-def choose_point(values: Values, click: Click) -> Edits:
+def choose_point(values: PeriodControls, click: Click) -> Edits:
     if click.panel != "sweep":
         return {}
     if isinstance(click.custom, list) and len(click.custom) == 2:
@@ -173,7 +175,7 @@ THREE_SIZES = "N=2^14&compare=2^8,2^11"
 VIEW = View(
     name="sweep",
     title="Period against mutation rate",
-    params=Values,
+    params=PeriodControls,
     controls=("mu", "N", "beta", "cycles", "method", "axes", "scheme"),
     feeds=(
         Feed("sweep", period_sweep.STUDY, draw_sweep),

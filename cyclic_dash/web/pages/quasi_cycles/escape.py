@@ -26,7 +26,7 @@ SYMBOLS = ("circle", "square", "diamond", "x")
 SMALL_CIRCLE = 200
 
 
-class Values(escape.EscapeParams, escape_sweep.EscapeSweepParams):
+class EscapeControls(escape.EscapeParams, escape_sweep.EscapeSweepParams):
     axes: Annotated[str, Choice("Axes", {"time": "Time", "paper": "As in fig. 9"})] = "time"
 
     def unused(self) -> Collection[str]:
@@ -46,7 +46,7 @@ class Values(escape.EscapeParams, escape_sweep.EscapeSweepParams):
         return SERIES[self.radii().index(radius)]
 
 
-def draw_theory(answer: Answer, values: Values) -> Scene:
+def draw_theory(answer: Answer, values: EscapeControls) -> Scene:
     table = answer.tables["theory"]
     traces = []
     for radius in values.radii():
@@ -72,7 +72,7 @@ def draw_theory(answer: Answer, values: Values) -> Scene:
     return Scene({"sweep": plot})
 
 
-def _time_axis(times: Array, values: Values) -> Content:
+def _time_axis(times: Array, values: EscapeControls) -> Content:
     growth = values.eigenvalue().real
     if values.axes == "paper":
         return figures.axis("exp(2λT)" if growth > 0 else "ln(NT)" if growth else "ln T / R⁴")
@@ -86,11 +86,11 @@ def _time_axis(times: Array, values: Values) -> Content:
     return figures.axis("mean escape time T", log=True, **ticks)
 
 
-def draw_points(answer: Answer, values: Values) -> Scene:
+def draw_points(answer: Answer, values: EscapeControls) -> Scene:
     return Scene({"sweep": figures.figure(_points(answer, values))})
 
 
-def _points(answer: Answer, values: Values) -> Iterator[Trace]:
+def _points(answer: Answer, values: EscapeControls) -> Iterator[Trace]:
     table = answer.tables["points"]
     for radius, symbol in zip(values.radii(), SYMBOLS, strict=False):
         size, time, error, bound = (
@@ -118,7 +118,7 @@ def _points(answer: Answer, values: Values) -> Iterator[Trace]:
         yield figures.key("lower bound", symbol="arrow-up-open")
 
 
-def draw_chosen(method: str, answer: Answer, values: Values) -> Scene:
+def draw_chosen(method: str, answer: Answer, values: EscapeControls) -> Scene:
     """A row of the table. The method that the sweep uses also rings its point, and speaks."""
     caption = f"At N = {wording.population(values.N)} and R = {values.radius:g}"
     row = figures.table(HEAD, [(METHODS[method], _outcome(answer))])
@@ -142,7 +142,7 @@ def draw_chosen(method: str, answer: Answer, values: Values) -> Scene:
     return Scene(panels, _finding(answer))
 
 
-def _circle(values: Values) -> Content:
+def _circle(values: EscapeControls) -> Content:
     angles = np.linspace(0, 2 * np.pi, 361)
     rim = to_plane(CENTRE)[:, None] + values.radius * np.array([np.cos(angles), np.sin(angles)])
     shares = from_plane(rim)
@@ -171,7 +171,7 @@ def _finding(answer: Answer) -> str:
     return f"This escape takes {_outcome(answer)}. {law}"
 
 
-def choose_point(values: Values, click: Click) -> Edits:
+def choose_point(values: EscapeControls, click: Click) -> Edits:
     if click.panel == "simplex" and (shares := ternary.clicked_shares(click)):
         return {"radius": round(float(np.hypot(*to_plane(np.array(shares) - CENTRE))), 2)}
     if click.panel == "sweep" and isinstance(click.custom, list) and len(click.custom) == 2:
@@ -181,14 +181,14 @@ def choose_point(values: Values, click: Click) -> Edits:
     return {}
 
 
-def _sweep(values: Values) -> Edits:
+def _sweep(values: EscapeControls) -> Edits:
     """The same job whichever of its points is chosen."""
     first, *others = values.radii()
     return {"N": values.N_min, "radius": first, "compare": others}
 
 
-def _chosen(method: str) -> Feed[Values]:
-    def wanted(values: Values) -> bool:
+def _chosen(method: str) -> Feed[EscapeControls]:
+    def wanted(values: EscapeControls) -> bool:
         affordable = method == "ssa" or values.N * values.radius <= SMALL_CIRCLE
         return method in ("theory", values.method) or (values.method != "theory" and affordable)
 
@@ -208,7 +208,7 @@ MARGINAL = "epsilon=1.18&radius=0.3&compare=0.25,0.35,0.4&N_min=200&N_max=1000&p
 VIEW = View(
     name="escape",
     title="Escape from the centre",
-    params=Values,
+    params=EscapeControls,
     controls=("epsilon", "mu", "N", "radius", "method", "axes"),
     feeds=(
         _chosen("theory"),

@@ -17,12 +17,12 @@ SMALL = 600
 THEORIES = {"lna": ("linear noise", INK, "solid"), "master": ("exact", SERIES[3], "dash")}
 
 
-class Values(quasi_cycles.QuasiCycleParams, moran_paths.PathsParams):
+class SpectrumControls(quasi_cycles.QuasiCycleParams, moran_paths.PathsParams):
     def unused(self) -> Collection[str]:
         return () if self.method == "ssa" else ("records",)
 
 
-def draw_paths(answer: Answer, values: Values) -> Scene:
+def draw_paths(answer: Answer, values: SpectrumControls) -> Scene:
     ode, path, mean = answer.tables["ode"], answer.tables.get("path"), answer.tables.get("mean")
     series = [figures.line(ode["t"], ode["rock"], "ODE")]
     orbits = [ternary.path(figures.shares_of(ode), width=2)]
@@ -58,7 +58,7 @@ def _dots(table: Table, columns: tuple[str, str, str], name: str, count: int) ->
     return {**dots, "error_y": {**dots["error_y"], "width": 0}}
 
 
-def draw_statistics(method: str, answer: Answer, values: Values) -> Scene:
+def draw_statistics(method: str, answer: Answer, values: SpectrumControls) -> Scene:
     finding = _finding(answer, values) if method == values.method else ""
     if not answer.tables:
         reason = "This method has no answer here." if answer.final else "Computing…"
@@ -94,7 +94,7 @@ def draw_statistics(method: str, answer: Answer, values: Values) -> Scene:
     return Scene({"spectrum": spectrum, "correlation": correlation}, finding)
 
 
-def _finding(answer: Answer, values: Values) -> str:
+def _finding(answer: Answer, values: SpectrumControls) -> str:
     summary = answer.summary
     if answer.status == "extinction":
         return "Without mutation every population is absorbed in a corner in the end."
@@ -111,8 +111,8 @@ def _finding(answer: Answer, values: Values) -> str:
     return f"The ODE settles, but noise keeps each population cycling, at Ω = {peak}."
 
 
-def _statistics(name: str, method: str) -> Feed[Values]:
-    def wanted(values: Values) -> bool:
+def _statistics(name: str, method: str) -> Feed[SpectrumControls]:
+    def wanted(values: SpectrumControls) -> bool:
         beside = method == "lna" or (values.method == "ssa" and values.N <= SMALL)
         return method == values.method or beside
 
@@ -126,7 +126,7 @@ def _statistics(name: str, method: str) -> Feed[Values]:
     )
 
 
-def move_start(values: Values, click: Click) -> Edits:
+def move_start(values: SpectrumControls, click: Click) -> Edits:
     start = ternary.clicked_shares(click) if click.panel == "simplex" else None
     return {"start": start} if start else {}
 
@@ -135,7 +135,7 @@ FIG_6 = "epsilon=1.25&N=600&start=0.4,0.4,0.2&replicas=250"
 VIEW = View(
     name="spectrum",
     title="Cycles made by noise",
-    params=Values,
+    params=SpectrumControls,
     controls=("epsilon", "mu", "N", "replicas", "method"),
     feeds=(
         Feed("paths", moran_paths.STUDY, draw_paths),

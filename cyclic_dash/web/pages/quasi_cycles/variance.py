@@ -8,7 +8,7 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.quasi_cycles import variance_sweep
 from cyclic_dash.studies.quasi_cycles.quasi_cycles import METHODS
-from cyclic_dash.studies.quasi_cycles.variance_sweep import Variances
+from cyclic_dash.studies.quasi_cycles.variance_sweep import VarianceSampling
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import MUTED, Trace
@@ -21,11 +21,11 @@ LARGEST_EPSILON = 100
 LINEAR_LAW = "The linear theory's variance falls as 1/N, and diverges at the Hopf point."
 
 
-def _hopf(values: Variances) -> float:
+def _hopf(values: VarianceSampling) -> float:
     return values.marks()["epsilon"]["Hopf"]
 
 
-def sweep(vary: str, theory: bool, values: Variances) -> Edits:
+def sweep(vary: str, theory: bool, values: VarianceSampling) -> Edits:
     method = "lna" if theory else values.method
     ends: Edits
     if vary == "N":
@@ -44,7 +44,7 @@ def sweep(vary: str, theory: bool, values: Variances) -> Edits:
     return {"vary": vary, "method": method, **ends, **pinned}
 
 
-def draw(vary: str, theory: bool, answer: Answer, values: Variances) -> Scene:
+def draw(vary: str, theory: bool, answer: Answer, values: VarianceSampling) -> Scene:
     table = answer.tables["points"]
     x, y = table["N" if vary == "N" else "growth rate"], table["variance"]
     if theory:
@@ -56,7 +56,7 @@ def draw(vary: str, theory: bool, answer: Answer, values: Variances) -> Scene:
     return Scene({vary: figures.figure([dots])}, finding)
 
 
-def _frame(vary: str, traces: list[Trace], linear: Array, values: Variances) -> Content:
+def _frame(vary: str, traces: list[Trace], linear: Array, values: VarianceSampling) -> Content:
     level = {"xref": "paper", "x0": 0, "x1": 1, "y0": LARGEST, "y1": LARGEST}
     shapes = [{"type": "line", "line": {"color": MUTED, "width": 1.5, "dash": "dot"}, **level}]
     x, side = (1, "right") if vary == "N" else (0, "left")
@@ -84,7 +84,7 @@ def _frame(vary: str, traces: list[Trace], linear: Array, values: Variances) -> 
     )
 
 
-def _at_the_hopf_point(answer: Answer, values: Variances) -> str:
+def _at_the_hopf_point(answer: Answer, values: VarianceSampling) -> str:
     table = answer.tables["points"]
     if answer.status == "extinction":
         return "Without mutation every population is absorbed in a corner in the end."
@@ -98,7 +98,7 @@ def _at_the_hopf_point(answer: Answer, values: Variances) -> str:
     )
 
 
-def _feed(vary: str, theory: bool) -> Feed[Variances]:
+def _feed(vary: str, theory: bool) -> Feed[VarianceSampling]:
     return Feed(
         f"{'linear noise' if theory else 'variance'} against {vary}",
         variance_sweep.STUDY,
@@ -112,7 +112,7 @@ def _feed(vary: str, theory: bool) -> Feed[Variances]:
 VIEW = View(
     name="variance",
     title="Where linear theory fails",
-    params=Variances,
+    params=VarianceSampling,
     controls=("epsilon", "mu", "N", "method"),
     feeds=[_feed(vary, theory) for theory in (True, False) for vary in ("N", "epsilon")],
     panels=(Panel("N", "Against N"), Panel("epsilon", "Through the Hopf point")),

@@ -19,7 +19,7 @@ from cyclic_dash.web.layout import button
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
 
 
-class Values(simplex.SimplexParams, simplex_path.PathParams):
+class SimplexControls(simplex.SimplexParams, simplex_path.PathParams):
     scale: Annotated[str, Choice("Time series", {"linear": "Linear", "log": "Logarithmic"})] = (
         "linear"
     )
@@ -29,7 +29,7 @@ class Values(simplex.SimplexParams, simplex_path.PathParams):
         return (*super().unused(), *(() if self.simulate else ("N", "seed")))
 
 
-def draw_mean_field(answer: Answer, values: Values) -> Scene:
+def draw_mean_field(answer: Answer, values: SimplexControls) -> Scene:
     orbit = answer.tables["orbit"]
     shares = figures.shares_of(orbit)
     heights = figures.shares_of(orbit, "log10 ") if values.scale == "log" else shares
@@ -53,7 +53,7 @@ def draw_mean_field(answer: Answer, values: Values) -> Scene:
     return Scene(panels, _finding(answer), extras={"duration": orbit["t"][-1], "tracks": tracks})
 
 
-def _portrait(answer: Answer, values: Values) -> Content:
+def _portrait(answer: Answer, values: SimplexControls) -> Content:
     velocity = partial(IMITATION.drift, p=imitation_constants(values.matrix(), values.mu))
     orbits = [name for name in answer.tables if name.startswith("orbit ")]
     earlier = [figures.shares_of(answer.tables[name]) for name in orbits]
@@ -76,7 +76,7 @@ def _equilibria(table: Table) -> list[Trace]:
     return figures.equilibria(to_plane(shares), shares, eigenvalues, table["stability"])
 
 
-def _share_axis(heights: Array, values: Values) -> Content:
+def _share_axis(heights: Array, values: SimplexControls) -> Content:
     if values.scale == "linear":
         return figures.axis("share", span=(0, 1.01))
     # The heights are logarithms already, since a heteroclinic orbit goes far below 1e-308.
@@ -102,7 +102,7 @@ def _finding(answer: Answer) -> str:
     return "The orbit's attractor could not be told at these values."
 
 
-def draw_simulation(answer: Answer, values: Values) -> Scene:
+def draw_simulation(answer: Answer, values: SimplexControls) -> Scene:
     path = answer.tables["path"]
     shares = figures.shares_of(path)
     heights = np.log10(np.where(shares > 0, shares, np.nan)) if values.scale == "log" else shares
@@ -119,7 +119,7 @@ def draw_simulation(answer: Answer, values: Values) -> Scene:
     return Scene(panels, notes=(f"The simulated population {reactions}.",))
 
 
-def launch_orbit(values: Values, click: Click) -> Edits:
+def launch_orbit(values: SimplexControls, click: Click) -> Edits:
     start = ternary.clicked_shares(click) if click.panel == "simplex" else None
     if start is None:
         return {}
@@ -130,7 +130,7 @@ MOBILIA = "epsilon=1.225&start=0.25,0.4,0.35"
 VIEW = View(
     name="simplex",
     title="The replicator–mutator equations",
-    params=Values,
+    params=SimplexControls,
     controls=("epsilon", "mu", "t_end", "scale", "simulate", "N", "payoff"),
     feeds=(
         Feed("mean field", simplex.STUDY, draw_mean_field, quick=True),

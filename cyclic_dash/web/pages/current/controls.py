@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Annotated, Any, ClassVar
 
 from cyclic_dash.studies.current.current import CurrentParams
-from cyclic_dash.studies.current.params import Simulated
+from cyclic_dash.studies.current.params import SimulationEffort
 from cyclic_dash.studies.current.systems import System
 from cyclic_dash.studies.fields import Switch
 from cyclic_dash.studies.params import Refusal
@@ -27,7 +27,7 @@ STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-class Values(Simulated):
+class CurrentControls(SimulationEffort):
     model: ClassVar[str]
     # The table's rows in order: each method, and why it differs from the others.
     reasons: ClassVar[Mapping[str, str]]
@@ -75,7 +75,7 @@ class Values(Simulated):
 
 
 @lru_cache(maxsize=256)
-def _accepts(values: Values, method: str) -> bool:
+def _accepts(values: CurrentControls, method: str) -> bool:
     shared = {name: value for name, value in values if name in CurrentParams.fields()}
     try:
         CurrentParams.read({**shared, **values.given(method)})
