@@ -33,9 +33,7 @@ def draw(answer: Answer, values: Params) -> Scene:
         )
         for claim in claims
     ]
-    share = f"{answer.summary['agree']} of these {len(rows)} results"
-    finding = f"The computation bears out {share}{'' if answer.final else ' so far'}."
-    return Scene({"claims": figures.table(HEAD, rows)}, finding)
+    return Scene({"claims": figures.table(HEAD, rows)})
 
 
 def _evidence(number: int, claim: Claim) -> Feed[Params]:
