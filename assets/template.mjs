@@ -39,7 +39,13 @@ export function template(width) {
       scene: { xaxis: depthAxis, yaxis: depthAxis, zaxis: depthAxis },
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", bgcolor: "rgba(0,0,0,0)", font: { size: size - 1 } },
       hovermode: "closest",
-      hoverlabel: { bgcolor: "var(--surface)", bordercolor: "var(--muted)", font: { color: "var(--ink)", size } },
+      hoverlabel: {
+        bgcolor: "var(--surface)",
+        bordercolor: "var(--muted)",
+        font: { color: "var(--ink)", size },
+        // Cutting a name short could split one of the character references that keep it plain.
+        namelength: -1,
+      },
       dragmode: touch ? false : "zoom",
     },
     data: { heatmap: [{ colorbar }], contour: [{ colorbar }] },

@@ -54,14 +54,16 @@ Scheme = Annotated[
 Start = Annotated[tuple[float, ...], Shares("Start", help="Shares of rock, paper and scissors.")]
 
 
-def by_species(values: Array, prefix: str = "") -> dict[str, Array]:
-    """The rows of a (3, n) array as a table's columns."""
-    return {prefix + name: row for name, row in zip(SPECIES, values, strict=True)}
+def by_species(
+    values: Array, prefix: str = "", *, species: Sequence[str] = SPECIES
+) -> dict[str, Array]:
+    """The rows of a (species, n) array as a table's columns."""
+    return {prefix + name: row for name, row in zip(species, values, strict=True)}
 
 
-def shares_of(columns: Table, prefix: str = "") -> Array:
-    """A table's three species as an array of shape (3, rows)."""
-    return np.array([columns[prefix + name] for name in SPECIES])
+def shares_of(columns: Table, prefix: str = "", *, species: Sequence[str] = SPECIES) -> Array:
+    """A table's species as an array of shape (species, rows)."""
+    return np.array([columns[prefix + name] for name in species])
 
 
 def eigenvalues_of(columns: Table) -> Array:

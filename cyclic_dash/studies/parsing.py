@@ -8,6 +8,8 @@ import re
 import unicodedata
 from fractions import Fraction
 
+from cyclic_dash.models.simplex import SPECIES
+
 LONGEST = 4000
 
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,4})?"
@@ -104,7 +106,7 @@ def parse_matrix(text: str) -> tuple[tuple[float, ...], ...]:
     headings: list[str] = []
     while len(rows) > 1 and all(map(_is_label, rows[0])):
         headings = rows.pop(0)
-    labels = ["rock", "paper", "scissors"]
+    labels = list(SPECIES)
     if rows and all(_is_label(cells[0]) for cells in rows):
         labels = [cells.pop(0).lower() for cells in rows]
     headings = [heading.lower() for heading in headings[-len(labels) :]]

@@ -3,6 +3,7 @@
 Figures are plain dictionaries in plotly's schema, because its classes take longer to validate a
 figure than the models take to compute one. A colour is a variable of assets/theme.css, so the
 browser can change theme without asking. assets/template.mjs holds the one plotly template.
+Names, titles, labels and hovers are shown as plain text, unless they are `markup.Markup`.
 """
 
 from collections.abc import Iterable, Sequence
@@ -14,15 +15,14 @@ from numpy.typing import ArrayLike
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.studies import wording
-from cyclic_dash.studies.common import eigenvalues_of as eigenvalues_of
-from cyclic_dash.studies.common import shares_of as shares_of
+from cyclic_dash.web.markup import bold, plain
 from cyclic_dash.web.page import Content
+from cyclic_dash.web.palette import species_styles
 
 Trace = dict[str, Any]
 
 INK, MUTED, SURFACE = "var(--ink)", "var(--muted)", "var(--surface)"
 BAND = "var(--band)"
-SPECIES_COLOURS = {name: f"var(--{name})" for name in SPECIES}
 # For things that are not species. The first is simulation's colour wherever there is only one.
 SERIES = tuple(f"var(--series-{k})" for k in range(1, 6))
 SIMULATED = SERIES[0]
@@ -65,13 +65,14 @@ def axis(title: str, *, log: bool = False, span: Sequence[float] = (), **more: A
     if log and len(span) and 100 < span[1] / span[0] < 1e6:
         # Left to itself, plotly crowds such an axis with labels at 2 and 5.
         ticks["dtick"] = 1
-    return {"title": {"text": title}, "type": "log" if log else "linear", **ticks, **ends, **more}
+    scale = "log" if log else "linear"
+    return {"title": {"text": plain(title)}, "type": scale, **ticks, **ends, **more}
 
 
 def _trace(x: ArrayLike, y: ArrayLike, name: str, **more: Any) -> Trace:
     """A trace without a name stays out of the legend, and is silent on hover unless told."""
     silent = {} if name or "hovertemplate" in more else {"hoverinfo": "skip"}
-    return {"x": x, "y": y, "name": name, "showlegend": bool(name), **silent, **more}
+    return {"x": x, "y": y, "name": plain(name), "showlegend": bool(name), **silent, **more}
 
 
 def line(
@@ -103,12 +104,8 @@ def points(
     outline = {"color": colour, "width": 2} if "open" in symbol else {"color": SURFACE, "width": 1}
     marker = {"color": colour, "symbol": symbol, "size": size, "line": outline}
     if errors is not None:
-        more["error_y"] = {
-            "array": np.nan_to_num(errors),
-            "color": colour,
-            "thickness": 2,
-            "width": 5,
-        }
+        errors = np.nan_to_num(errors)
+        more["error_y"] = {"array": errors, "color": colour, "thickness": 2, "width": 5}
     return _trace(x, y, name, **{"mode": "markers", "marker": marker, **more})
 
 
@@ -125,21 +122,30 @@ def ring(x: ArrayLike, y: ArrayLike) -> Trace:
 
 def hover(texts: Sequence[str]) -> dict[str, Any]:
     """The options that give each of a trace's points its own text on hover."""
-    return {"text": texts, "hovertemplate": "%{text}<extra></extra>"}
+    return {"text": list(map(plain, texts)), "hovertemplate": "%{text}<extra></extra>"}
 
 
-def species_lines(t: ArrayLike, shares: Array, *, named: bool = True, **style: Any) -> list[Trace]:
+def species_lines(
+    t: ArrayLike,
+    shares: Array,
+    *,
+    species: Sequence[str] = SPECIES,
+    named: bool = True,
+    **style: Any,
+) -> list[Trace]:
     """One line for each species, in its colour. The legend toggles all of a species' lines."""
     return [
-        line(t, share, name if named else "", colour=colour, legendgroup=name, **style)
-        for (name, colour), share in zip(SPECIES_COLOURS.items(), shares, strict=True)
+        line(t, share, name * named, legendgroup=name, **{**own, **style})
+        for (name, own), share in zip(species_styles(species).items(), shares, strict=True)
     ]
 
 
-def species_dots(t: ArrayLike, shares: Array, name: str) -> list[Trace]:
+def species_dots(
+    t: ArrayLike, shares: Array, name: str, *, species: Sequence[str] = SPECIES
+) -> list[Trace]:
     """A simulated path as fine lines, to lie under theory's. Markers would be far slower."""
-    entry = key(name, mode="lines", width=1, dash="dot")
-    return [*species_lines(t, shares, named=False, width=1.5, dash="2px,2px"), entry]
+    dots = species_lines(t, shares, species=species, named=False, width=1.5, dash="2px,2px")
+    return [*dots, key(name, mode="lines", width=1, dash="dot")]
 
 
 def bars(
@@ -150,7 +156,14 @@ def bars(
     return _trace((left + right) / 2, heights, name, type="bar", width=right - left, marker=style)
 
 
-def equilibria(places: Array, states: Array, eigenvalues: Array, stability: Array) -> list[Trace]:
+def equilibria(
+    places: Array,
+    states: Array,
+    eigenvalues: Array,
+    stability: Array,
+    *,
+    species: Sequence[str] = SPECIES,
+) -> list[Trace]:
     """Equilibria drawn by their stability, with their state and eigenvalues on hover.
 
     Each array's last axis runs over the equilibria. `places` is x and y.
@@ -159,11 +172,7 @@ def equilibria(places: Array, states: Array, eigenvalues: Array, stability: Arra
     for kind, (symbol, fill) in STABILITY_MARKERS.items():
         chosen = np.flatnonzero(stability == kind)
         if chosen.size:
-            text = [
-                f"<b>{kind}</b> at ({', '.join(map(wording.number, states[:, k]))})<br>"
-                f"eigenvalues {', '.join(map(wording.complex_number, eigenvalues[:, k]))}"
-                for k in chosen
-            ]
+            text = [_about(kind, species, states[:, k], eigenvalues[:, k]) for k in chosen]
             marker = {
                 "symbol": symbol,
                 "color": fill,
@@ -173,6 +182,16 @@ def equilibria(places: Array, states: Array, eigenvalues: Array, stability: Arra
             x, y = places[:, chosen]
             traces.append(points(x, y, kind, marker=marker, **hover(text)))
     return traces
+
+
+def _about(kind: str, species: Sequence[str], state: Array, eigenvalues: Array) -> str:
+    amounts = [f"{name} {wording.number(x)}" for name, x in zip(species, state, strict=True)]
+    roots = [wording.complex_number(each) for each in eigenvalues]
+    return bold(kind, f" at {_listed(amounts)}\neigenvalues {_listed(roots)}")
+
+
+def _listed(items: Sequence[str], per_line: int = 4) -> str:
+    return ",\n".join(", ".join(items[k : k + per_line]) for k in range(0, len(items), per_line))
 
 
 def joined(pieces: Iterable[Array]) -> Array:
@@ -196,7 +215,8 @@ def arrows(trails: Array, head: float, *, colour: str = MUTED, width: float = 1.
 
 def label(x: float, y: float, text: str, *, colour: str = INK, **more: Any) -> Content:
     """An annotation. On a logarithmic axis plotly wants the logarithm of its place."""
-    return {"x": x, "y": y, "text": text, "showarrow": False, "font": {"color": colour}, **more}
+    font = {"color": colour}
+    return {"x": x, "y": y, "text": plain(text), "showarrow": False, "font": font, **more}
 
 
 def upright(x: float, *, colour: str = MUTED, dash: str = "dot", top: float = 1) -> Content:

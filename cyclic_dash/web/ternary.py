@@ -1,15 +1,24 @@
 """The simplex as a plot. It is drawn on cartesian axes, because ternary ones take no shading."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.models.simplex import HEIGHT, from_plane, to_plane, triangular_grid, whole_counts
+from cyclic_dash.models.simplex import (
+    HEIGHT,
+    SPECIES,
+    from_plane,
+    to_plane,
+    triangular_grid,
+    whole_counts,
+)
 from cyclic_dash.web import figures
-from cyclic_dash.web.figures import MUTED, SPECIES_COLOURS, SURFACE, Trace
+from cyclic_dash.web.figures import MUTED, SURFACE, Trace
+from cyclic_dash.web.markup import plain
 from cyclic_dash.web.page import Click, Content
+from cyclic_dash.web.palette import species_colours
 
 # A function of shares with shape (3, ...).
 OnSimplex = Callable[[Array], Array]
@@ -19,15 +28,18 @@ CORNERS = to_plane(np.eye(3))
 NEAR_ENOUGH = 0.02
 
 
-def ternary(traces: Iterable[Trace], *, caption: str = "", **layout: Any) -> Content:
+def ternary(
+    traces: Iterable[Trace], *, species: Sequence[str] = SPECIES, caption: str = "", **layout: Any
+) -> Content:
     """The triangle with its corners named, under the given traces."""
     hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
     outline = figures.line(*CORNERS[:, [0, 1, 2, 0]], colour=MUTED, width=1.5)
+    colours = species_colours(species)
     # A trace, because plotly takes several times as long over annotations.
     names = figures.line(
         *(CORNERS + np.array([[0, 0, 0], [-0.012, 0.012, -0.012]])),
         mode="text",
-        text=[f'<span style="color:{c}">●</span> {name}' for name, c in SPECIES_COLOURS.items()],
+        text=[f'<span style="color:{c}">●</span> {plain(name)}' for name, c in colours.items()],
         textposition=["bottom left", "top center", "bottom right"],
         cliponaxis=False,
         uid="corners",
@@ -64,7 +76,13 @@ def shading(value: OnSimplex, title: str, *, pixels: int = 36, **style: Any) -> 
         "zmin": 0,
         "colorscale": figures.SHADING,
         "hoverinfo": "skip",
-        "colorbar": {"title": {"text": title}, "len": 0.4, "y": 1, "yanchor": "top", "x": 0.86},
+        "colorbar": {
+            "title": {"text": plain(title)},
+            "len": 0.4,
+            "y": 1,
+            "yanchor": "top",
+            "x": 0.86,
+        },
         **style,
     }
     # The frame round the triangle, as one polygon with a slit.

@@ -89,8 +89,8 @@ def cycle_hover(table: Table, vary: str, heights: Array) -> Trace:
     """Unseen markers that tell each cycle's numbers."""
     columns = (table[name] for name in (vary, "period", "amplitude", "multiplier"))
     texts = [
-        f"{FREE[vary].symbol} = {wording.number(value, 6)}<br>"
-        f"period {wording.number(period, 5)}<br>amplitude {wording.number(amplitude)}<br>"
+        f"{FREE[vary].symbol} = {wording.number(value, 6)}\n"
+        f"period {wording.number(period, 5)}\namplitude {wording.number(amplitude)}\n"
         f"Floquet multiplier {wording.number(multiplier)}"
         for value, period, amplitude, multiplier in zip(*columns, strict=True)
     ]

@@ -9,6 +9,7 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.studies.bifurcation import branch, may_leonard
 from cyclic_dash.studies.bifurcation.families import Alpha, Beta
 from cyclic_dash.studies.bifurcation.regions import Compare, planes
+from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.fields import Switch
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures
@@ -70,15 +71,13 @@ def _series(table: Table, vary: str) -> Iterator[Trace]:
     """By symmetry each species' density is rock's at one of the three copies."""
     for origin, colour in (("one species", SERIES[3]), ("two species", SERIES[2])):
         rows = table["from"] == origin
-        x, y = figures.joined(
-            np.array([table[vary][rows], h[rows]]) for h in figures.shares_of(table)
-        )
+        x, y = figures.joined(np.array([table[vary][rows], h[rows]]) for h in shares_of(table))
         yield figures.line(x, y, f"from {origin}", colour=colour, width=2, hoverinfo="skip")
 
 
 def draw_orbit(answer: Answer, values: CompetitorsControls) -> Scene:
     orbit = answer.tables["orbit"]
-    densities = figures.shares_of(orbit).astype(np.float32)
+    densities = shares_of(orbit).astype(np.float32)
     series = over_time(
         figures.species_lines(orbit["t"], densities),
         values.t_end,

@@ -10,6 +10,7 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.bifurcation import branch, may_leonard
 from cyclic_dash.studies.bifurcation.families import FREE, Mu
+from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.theory.may_leonard import cylindrical, hopf_mutation_rate, hopf_total
 from cyclic_dash.web import figures
@@ -53,7 +54,7 @@ class EqualRatesControls(LinkedControls):
 
 def _signed_radius(table: Table) -> Array:
     """Every equilibrium has two equal species. R counts as positive where the third is ahead."""
-    states = -np.sort(-figures.shares_of(table), axis=0)
+    states = -np.sort(-shares_of(table), axis=0)
     radius, angle, _ = cylindrical(states, 0, 0)
     return radius * np.cos(3 * angle)
 

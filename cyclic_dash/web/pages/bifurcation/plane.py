@@ -11,6 +11,7 @@ from cyclic_dash.studies.bifurcation.families import FREE
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
+from cyclic_dash.web.markup import bold
 from cyclic_dash.web.page import Content, Feed, Panel, Scene
 from cyclic_dash.web.pages.bifurcation.linked import LinkedControls
 
@@ -108,7 +109,7 @@ def _names(table: Table | None, x: str, y: str) -> Iterator[Content]:
     if table is None:
         return
     for name, across, up, room in zip(*(table[k] for k in ("region", x, y, "room")), strict=True):
-        label = figures.label(across, up, f"<b>{name}</b>", font={"color": INK, "size": 20})
+        label = figures.label(across, up, bold(name), font={"color": INK, "size": 20})
         arrow = {"showarrow": True, "ax": 0, "ay": 38, "arrowcolor": INK, "arrowwidth": 1}
         yield label | (arrow if room < ROOM_FOR_A_NAME else {})
 

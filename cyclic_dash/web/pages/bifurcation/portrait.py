@@ -7,12 +7,14 @@ import numpy as np
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES, to_plane
 from cyclic_dash.studies import wording
+from cyclic_dash.studies.common import eigenvalues_of, shares_of
 from cyclic_dash.studies.fields import Choice
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary
-from cyclic_dash.web.figures import INK, MUTED, SPECIES_COLOURS, Trace
+from cyclic_dash.web.figures import INK, MUTED, Trace
 from cyclic_dash.web.page import Click, Content, Edits
 from cyclic_dash.web.pages.bifurcation.plane import CYCLE
+from cyclic_dash.web.palette import species_colours
 
 Viewpoint = Annotated[str, Choice("Portrait", {"3d": "In 3-D", "shares": "As shares"})]
 
@@ -33,8 +35,8 @@ def _in_depth(answer: Answer) -> Content:
     def lifted(trace: Trace, states: Array) -> Trace:
         return trace | {"type": "scatter3d", **dict(zip("xyz", states, strict=True))}
 
-    orbit, table = figures.shares_of(answer.tables["orbit"]), answer.tables["equilibria"]
-    rests = figures.shares_of(table)
+    orbit, table = shares_of(answer.tables["orbit"]), answer.tables["equilibria"]
+    rests = shares_of(table)
     start = figures.points([], [], colour=INK, size=4, symbol="square")
     traces = [
         lifted(figures.line([], [], colour=MUTED, width=1.5), np.eye(3)[:, [0, 1, 2, 0]]),
@@ -43,17 +45,15 @@ def _in_depth(answer: Answer) -> Content:
     ]
     if cycle := answer.tables.get("cycle"):
         loop = figures.line([], [], colour=CYCLE, width=9)
-        traces.append(lifted(loop, figures.shares_of(cycle).astype(np.float32)))
-    for dots in figures.equilibria(
-        rests[:2], rests, figures.eigenvalues_of(table), table["stability"]
-    ):
+        traces.append(lifted(loop, shares_of(cycle).astype(np.float32)))
+    for dots in figures.equilibria(rests[:2], rests, eigenvalues_of(table), table["stability"]):
         # WebGL's markers are larger than those of a flat plot.
         dots["marker"] = dots["marker"] | {"size": 4.5 if dots["name"] == "saddle" else 6}
         traces.append(lifted(dots, rests[:, table["stability"] == dots["name"]]))
     # The axes are drawn from the origin, each in its species' colour, and the triangle meets
     # them at a density of 1. plotly's own would put their names out of sight in so small a panel.
     tip = 1.1 * max(1, orbit.max())
-    for direction, (name, colour) in zip(np.eye(3), SPECIES_COLOURS.items(), strict=True):
+    for direction, (name, colour) in zip(np.eye(3), species_colours().items(), strict=True):
         side = "top" if direction[2] else "bottom"
         named = {"mode": "lines+text", "text": ["", name], "textposition": f"{side} center"}
         traces.append(
@@ -75,21 +75,17 @@ def _from_above(answer: Answer) -> Content:
         total = states.sum(axis=0)
         return states / np.where(total > 0, total, np.nan)
 
-    orbit, table = shares(figures.shares_of(answer.tables["orbit"])), answer.tables["equilibria"]
+    orbit, table = shares(shares_of(answer.tables["orbit"])), answer.tables["equilibria"]
     traces = [
         ternary.path(orbit, width=1.5),
         ternary.spots(orbit[:, 0], colour=INK, size=8, symbol="square"),
     ]
     if cycle := answer.tables.get("cycle"):
-        traces.append(
-            ternary.path(shares(figures.shares_of(cycle)), "cycle", colour=CYCLE, width=4)
-        )
+        traces.append(ternary.path(shares(shares_of(cycle)), "cycle", colour=CYCLE, width=4))
     # The origin has no shares.
-    rests = figures.shares_of(table)
+    rests = shares_of(table)
     stability = np.where(rests.any(axis=0), table["stability"], "")
-    traces += figures.equilibria(
-        to_plane(shares(rests)), rests, figures.eigenvalues_of(table), stability
-    )
+    traces += figures.equilibria(to_plane(shares(rests)), rests, eigenvalues_of(table), stability)
     return ternary.ternary(traces, caption="Click to start an orbit")
 
 

@@ -11,7 +11,7 @@ from cyclic_dash.studies import wording
 from cyclic_dash.studies.bifurcation import branch, normal_form
 from cyclic_dash.studies.bifurcation.families import ON_THE_AXIS, Epsilon, Mu
 from cyclic_dash.studies.bifurcation.may_leonard import Duration
-from cyclic_dash.studies.common import Start
+from cyclic_dash.studies.common import Start, eigenvalues_of, shares_of
 from cyclic_dash.studies.simplex import simplex
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, ternary
@@ -42,7 +42,7 @@ class ReplicatorControls(LinkedControls, normal_form.NormalFormParams):
 
 
 def _radius(table: Table) -> Array:
-    return normal_form.distances(figures.shares_of(table))
+    return normal_form.distances(shares_of(table))
 
 
 def _predicted(answer: Answer, vary: str, measure: str, name: str = "") -> Iterator[Trace]:
@@ -79,13 +79,11 @@ def _frequencies(answer: Answer, values: ReplicatorControls) -> Content:
 
 def draw_orbit(answer: Answer, values: ReplicatorControls) -> Scene:
     orbit, table = answer.tables["orbit"], answer.tables["equilibria"]
-    shares, rests = figures.shares_of(orbit), figures.shares_of(table)
+    shares, rests = shares_of(orbit), shares_of(table)
     traces = [
         ternary.path(shares, colour=MUTED, width=1),
         ternary.spots(shares[:, 0], colour=INK, size=8, symbol="square"),
-        *figures.equilibria(
-            to_plane(rests), rests, figures.eigenvalues_of(table), table["stability"]
-        ),
+        *figures.equilibria(to_plane(rests), rests, eigenvalues_of(table), table["stability"]),
     ]
     series = over_time(
         figures.species_lines(orbit["t"], shares),
@@ -99,7 +97,7 @@ def draw_orbit(answer: Answer, values: ReplicatorControls) -> Scene:
 def draw_normal_form(answer: Answer, values: ReplicatorControls) -> Scene:
     styles = {"cycle": (CYCLE, 4), "normal form": (NORMAL_FORM, 2.5)}
     traces = [
-        ternary.path(figures.shares_of(answer.tables[name]), name, colour=colour, width=width)
+        ternary.path(shares_of(answer.tables[name]), name, colour=colour, width=width)
         for name, (colour, width) in styles.items()
         if name in answer.tables
     ]

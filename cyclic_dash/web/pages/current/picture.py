@@ -16,6 +16,7 @@ from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.theory import ring
 from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import INK, MUTED, SERIES, SIMULATED, SURFACE, Trace
+from cyclic_dash.web.markup import Markup
 from cyclic_dash.web.page import Content, Scene
 from cyclic_dash.web.pages.current.controls import CurrentControls
 
@@ -33,9 +34,9 @@ def square(traces: Iterable[Trace], span: Sequence[float]) -> Content:
     still: dict[str, Any] = {"span": span, "fixedrange": True, "constrain": "domain"}
     return figures.figure(
         traces,
-        xaxis=figures.axis("x<sub>A</sub>", showgrid=False, **still),
+        xaxis=figures.axis(Markup("x<sub>A</sub>"), showgrid=False, **still),
         yaxis=figures.axis(
-            "x<sub>B</sub>", showgrid=False, scaleanchor="x", constraintoward="top", **still
+            Markup("x<sub>B</sub>"), showgrid=False, scaleanchor="x", constraintoward="top", **still
         ),
         legend={"xref": "container", "yref": "container", "yanchor": "top"},
         margin={"r": 4},

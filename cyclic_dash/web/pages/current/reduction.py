@@ -82,7 +82,7 @@ def _barriers(well: Table, answer: Answer) -> tuple[figures.Trace, list[Content]
         figures.label(
             x,
             y,
-            f"{sense}<br>barrier {barrier:.2f}, rate {wording.number(rate, 2)}",
+            f"{sense}\nbarrier {barrier:.2f}, rate {wording.number(rate, 2)}",
             colour=INK,
             yanchor="bottom",
             yshift=6,

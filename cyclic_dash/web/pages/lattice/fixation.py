@@ -15,10 +15,11 @@ from cyclic_dash.studies.lattice.fixation import Horizon, Z
 from cyclic_dash.studies.lattice.lattice_setup import SIZE, Size
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures
-from cyclic_dash.web.figures import INK, MUTED, SERIES, SPECIES_COLOURS, SYMBOLS, Trace
+from cyclic_dash.web.figures import INK, MUTED, SERIES, SYMBOLS, Trace
 from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.palette import species_colours
 
-COLOURS = {**SPECIES_COLOURS, "undecided": SERIES[4]}
+COLOURS = {**species_colours(), "undecided": SERIES[4]}
 
 
 class FixationControls(fixation.FixationParams, fixation_sweep.FixationSweepParams):
@@ -44,7 +45,7 @@ def estimates(x: Array, table: Table, column: str, name: str, **style: Any) -> T
     """A column of probabilities with their intervals. A faint line joins the points."""
     middle, low, high = (table[column + end] for end in ("", " low", " high"))
     texts = [
-        f"L = {size}: {p:.1%}<br>95% interval {a:.1%} to {b:.1%}<br>{trials:,} trials"
+        f"L = {size}: {p:.1%}\n95% interval {a:.1%} to {b:.1%}\n{trials:,} trials"
         for size, p, a, b, trials in zip(
             table["size"], middle, low, high, table["trials"], strict=True
         )
@@ -81,7 +82,7 @@ def draw_sweep(answer: Answer, values: FixationControls) -> Scene:
             symbol=symbol,
             size=7,
         )
-        for (name, colour), symbol in zip(SPECIES_COLOURS.items(), SYMBOLS, strict=False)
+        for (name, colour), symbol in zip(species_colours().items(), SYMBOLS, strict=False)
     ]
     third = figures.line([0, 2 * sizes.max()], [1 / 3, 1 / 3], colour=MUTED, width=1.5)
     axes: dict[str, Any] = {
@@ -105,7 +106,7 @@ def draw_followed(answer: Answer, values: FixationControls) -> Scene:
     sizes, mean, error = table["size"], table["time"], table["time stderr"]
     later = [
         estimates(sizes, table, f"{name} later", "", colour=colour, symbol=symbol, size=7)
-        for (name, colour), symbol in zip(SPECIES_COLOURS.items(), SYMBOLS, strict=False)
+        for (name, colour), symbol in zip(species_colours().items(), SYMBOLS, strict=False)
     ]
     texts = [f"{wording.measured(*each)} epochs" for each in zip(mean, error, strict=True)]
     times = _joined_points(sizes, mean, "", Z * error, figures.SIMULATED, **figures.hover(texts))

@@ -14,14 +14,16 @@ from pydantic import model_validator
 
 from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.studies import wording
+from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.fields import Number
 from cyclic_dash.studies.lattice import lattice
 from cyclic_dash.studies.lattice.lattice_setup import EPOCHS, RuleName, Setup, Size
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary
-from cyclic_dash.web.figures import INK, MUTED, SERIES, SIMULATED, SPECIES_COLOURS
+from cyclic_dash.web.figures import INK, MUTED, SERIES, SIMULATED
 from cyclic_dash.web.layout import button
 from cyclic_dash.web.page import NEW_SEED, Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.palette import species_colours
 from cyclic_dash.web.scenes import encode
 
 # The feed runs whenever a value changes, so it is held to a few seconds.
@@ -82,7 +84,7 @@ def _finding(answer: Answer, values: LiveControls) -> str:
     if values.rule == "mobile":
         apart = wording.number(answer.summary["wavelength"], 2)
         return f"All three species outlast epoch {epoch:,}, in waves {apart} sites apart."
-    history = figures.shares_of(answer.tables["shares"])
+    history = shares_of(answer.tables["shares"])
     means = history[:, history.shape[1] // 2 :].mean(axis=1)
     mix = ", ".join(f"{share:.0%} {name}" for name, share in zip(SPECIES, means, strict=True))
     return f"All three outlast epoch {epoch:,}, averaging {mix}."
@@ -98,7 +100,7 @@ def _series(sources: list[str]) -> Content:
         traces += [
             figures.line([], [], name * (not row), colour=colour, width=2, legendgroup=name)
             | {"yaxis": f"y{number}", "meta": {"source": source, "species": s}}
-            for s, (name, colour) in enumerate(SPECIES_COLOURS.items())
+            for s, (name, colour) in enumerate(species_colours().items())
         ]
         domain = [max(top - 1 / len(sources), 0), top - 0.075 * (len(sources) > 1)]
         title = "share" * (row == len(sources) // 2)

@@ -14,11 +14,12 @@ from cyclic_dash.studies.lattice.fixation_sweep import Mobilities, Sizes
 from cyclic_dash.studies.lattice.lattice_setup import MOBILITY, SIZE, Mobility, RuleName
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures
-from cyclic_dash.web.figures import SERIES, SIMULATED, SPECIES_COLOURS, SYMBOLS
+from cyclic_dash.web.figures import SERIES, SIMULATED, SYMBOLS
 from cyclic_dash.web.page import NEW_SEED, Click, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.lattice.fixation import estimates
+from cyclic_dash.web.palette import species_colours
 
-STATE_COLOURS = (*SPECIES_COLOURS.values(), "var(--empty)")
+STATE_COLOURS = (*species_colours().values(), "var(--empty)")
 # A larger lattice is thinned before it goes to plotly.
 SITES_DRAWN = 256
 

@@ -10,14 +10,16 @@ from cyclic_dash.models.lattice import PREY
 from cyclic_dash.models.pairs import PAIRS, independent_bonds, shares_in
 from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.studies import wording
+from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.fields import Choice, Switch
 from cyclic_dash.studies.lattice import lattice, pairs
 from cyclic_dash.studies.lattice.lattice_setup import Size
 from cyclic_dash.studies.params import Seed
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, ternary
-from cyclic_dash.web.figures import INK, SIMULATED, SPECIES_COLOURS, Trace
+from cyclic_dash.web.figures import INK, SIMULATED, Trace
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.palette import species_colours
 
 PORTRAITS = {
     "like": ("RR", "PP", "SS"),
@@ -41,7 +43,7 @@ class PairsControls(pairs.PairsParams):
 
 def draw_pairs(answer: Answer, values: PairsControls) -> Scene:
     orbit = answer.tables["orbit"]
-    shares = figures.shares_of(orbit)
+    shares = shares_of(orbit)
     on_simplex = [
         ternary.path(shares, "pairs", width=1.5),
         ternary.spots(shares[:, 0], colour=INK, size=8, symbol="square"),
@@ -62,7 +64,7 @@ def draw_pairs(answer: Answer, values: PairsControls) -> Scene:
 def _pair_line(orbit: Table, name: str) -> Trace:
     """An unlike pair takes the colour of the species that invades across it."""
     one, other = PAIRS[name]
-    colour = SPECIES_COLOURS[SPECIES[one if PREY[one] == other else other]]
+    colour = species_colours()[SPECIES[one if PREY[one] == other else other]]
     dash = "solid" if one == other else "3px,2px"
     return figures.line(orbit["t"], orbit[name], name, colour=colour, width=2, dash=dash)
 
@@ -111,8 +113,8 @@ def _eigenvalues(answer: Answer) -> Content:
 
 def _finding(answer: Answer) -> str:
     orbit, growth = answer.tables["orbit"], answer.summary["growth_rate"]
-    if growth is None or not figures.shares_of(orbit)[:, 0].all():
-        leader = SPECIES[figures.shares_of(orbit)[:, -1].argmax()]
+    if growth is None or not shares_of(orbit)[:, 0].all():
+        leader = SPECIES[shares_of(orbit)[:, -1].argmax()]
         return f"The cycle is broken, and {leader} ends ahead."
     offsets = np.array([orbit[name] - answer.tables["fixed point"][name] for name in PAIRS])
     if growth < 0:
@@ -123,9 +125,7 @@ def _finding(answer: Answer) -> str:
 
 
 def draw_lattice(answer: Answer, values: PairsControls) -> Scene:
-    path = ternary.path(
-        figures.shares_of(answer.tables["shares"]), "lattice", colour=SIMULATED, width=2
-    )
+    path = ternary.path(shares_of(answer.tables["shares"]), "lattice", colour=SIMULATED, width=2)
     kept = {1: "one species", 2: "two species", 3: "all three"}[len(answer.summary["survivors"])]
     finding = f"A {values.size}×{values.size} lattice keeps {kept}." * answer.final
     correlated = not np.allclose(values.bonds(), independent_bonds(shares_in(values.bonds())))

@@ -38,7 +38,7 @@ def measurements(
             customdata=[[size, rate] for rate in mu.tolist()],
             **figures.hover(
                 [
-                    f"μ = {wording.number(rate)}<br>period {wording.measured(*timing)}"
+                    f"μ = {wording.number(rate)}\nperiod {wording.measured(*timing)}"
                     for rate, *timing in zip(mu, mean, error, strict=True)
                 ]
             ),

@@ -6,6 +6,7 @@ import numpy as np
 
 from cyclic_dash.models.simplex import CENTRE, to_plane
 from cyclic_dash.studies import wording
+from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.period import isochrons, kicks
 from cyclic_dash.studies.period.kicks import KickParams
 from cyclic_dash.studies.study import Answer
@@ -22,7 +23,7 @@ def draw_isochrons(answer: Answer, values: KickParams) -> Scene:
     table = answer.tables.get("isochrons")
     if not table:
         return Scene({"simplex": ternary.ternary([])})
-    shares = figures.shares_of(table)
+    shares = shares_of(table)
     chords = np.hypot(*np.diff(to_plane(shares)))
     breaks = np.flatnonzero((np.diff(table["piece"]) != 0) | (chords > LONGEST_CHORD)) + 1
     curves = figures.joined(np.split(shares, breaks, axis=1))
@@ -46,11 +47,11 @@ def draw_kicks(answer: Answer, values: KickParams) -> Scene:
 
 
 def _portrait(answer: Answer) -> Content:
-    cycle = figures.shares_of(answer.tables["cycle"])
-    partners = figures.shares_of(answer.tables["in step with"]).T
+    cycle = shares_of(answer.tables["cycle"])
+    partners = shares_of(answer.tables["in step with"]).T
     traces = [ternary.path(cycle, "limit cycle", width=3)]
     for (name, colour), partner in zip(KICKS.items(), partners, strict=True):
-        orbit = figures.shares_of(answer.tables[name])
+        orbit = shares_of(answer.tables[name])
         traces += [
             ternary.path(orbit[:, : orbit.shape[1] // 4], colour=colour, width=2),
             ternary.path(np.array([orbit[:, 0], partner]).T, colour=colour, width=2, dash="dot"),

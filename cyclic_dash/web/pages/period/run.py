@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from cyclic_dash.studies import wording
+from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.period.cycle_timing import SIMULATIONS
 from cyclic_dash.studies.period.period import PeriodParams
 from cyclic_dash.studies.study import Answer
@@ -28,9 +29,9 @@ def draw_run(answer: Answer, params: PeriodParams) -> Scene:
 def _portrait(answer: Answer) -> Content:
     traces = []
     if cycle := answer.tables.get("limit cycle"):
-        traces.append(ternary.path(figures.shares_of(cycle), width=3))
+        traces.append(ternary.path(shares_of(cycle), width=3))
     if path := answer.tables.get("path"):
-        traces.append(ternary.path(figures.shares_of(path), colour=SIMULATED, width=1.5))
+        traces.append(ternary.path(shares_of(path), colour=SIMULATED, width=1.5))
     return ternary.ternary(traces)
 
 
@@ -41,13 +42,13 @@ def _series(answer: Answer, params: PeriodParams) -> Content:
         return figures.blank("There is no cycle to draw." if answer.final else "Simulating…")
     end = path["t"][-1] if path else 3 * answer.tables["limit cycle"]["t"][-1]
     both = bool(cycle) and params.method in SIMULATIONS
-    traces = figures.species_lines(path["t"], figures.shares_of(path), width=2) if path else []
+    traces = figures.species_lines(path["t"], shares_of(path), width=2) if path else []
     caption = ""
     if cycle:
         needed = math.ceil(end / cycle["t"][-1])
         turns = np.arange(min(needed, MOST_TURNS_DRAWN))
         t = (cycle["t"] + cycle["t"][-1] * turns[:, None]).ravel()
-        shares = np.tile(figures.shares_of(cycle), len(turns))
+        shares = np.tile(shares_of(cycle), len(turns))
         traces += figures.species_lines(
             t, shares, named=not path, width=2, yaxis="y2" if both else "y"
         )

@@ -17,6 +17,7 @@ from cyclic_dash.theory import period_laws
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import MUTED, SERIES, Trace
 from cyclic_dash.web.links import query_of
+from cyclic_dash.web.markup import bold
 from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.period.curves import measurements, region_two_lines, theory_line
 from cyclic_dash.web.pages.period.run import draw_run
@@ -130,7 +131,7 @@ def _regions(
         left, right = max(left, span[0]), min(right, span[1])
         if right > 2 * left:
             place = math.log10(left * right) / 2
-            names.append(figures.label(place, 1, f"<b>{name}</b>", yref="paper", yanchor="top"))
+            names.append(figures.label(place, 1, bold(name), yref="paper", yanchor="top"))
     if span[0] < middle < span[1]:
         at_foot = {"yref": "paper", "yanchor": "bottom", "xanchor": "right"}
         names.append(figures.label(math.log10(middle), 0, "μN ln N = 1", colour=MUTED, **at_foot))

@@ -10,6 +10,7 @@ import numpy as np
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import CENTRE, from_plane, to_plane
 from cyclic_dash.studies import wording
+from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.fields import Choice
 from cyclic_dash.studies.quasi_cycles import escape, escape_sweep
 from cyclic_dash.studies.quasi_cycles.escape_timing import METHODS
@@ -126,7 +127,7 @@ def draw_chosen(method: str, answer: Answer, values: EscapeControls) -> Scene:
     if method == "theory":
         panels["simplex"] = _circle(values)
     elif path := answer.tables.get("path"):
-        shares, colour = figures.shares_of(path), values.colour(values.radius)
+        shares, colour = shares_of(path), values.colour(values.radius)
         run = [
             ternary.path(shares, colour=colour, width=1.3),
             ternary.spots(shares[:, -1], colour=INK),

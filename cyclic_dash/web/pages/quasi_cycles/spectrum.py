@@ -6,11 +6,13 @@ from functools import partial
 import numpy as np
 
 from cyclic_dash.studies import wording
+from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.quasi_cycles import moran_paths, quasi_cycles
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, ternary
-from cyclic_dash.web.figures import INK, SERIES, SIMULATED, SPECIES_COLOURS, Trace
+from cyclic_dash.web.figures import INK, SERIES, SIMULATED, Trace
 from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.palette import species_colours
 
 # Up to this N, the master equation is quick enough to be drawn under every simulation.
 SMALL = 600
@@ -25,18 +27,18 @@ class SpectrumControls(quasi_cycles.QuasiCycleParams, moran_paths.PathsParams):
 def draw_paths(answer: Answer, values: SpectrumControls) -> Scene:
     ode, path, mean = answer.tables["ode"], answer.tables.get("path"), answer.tables.get("mean")
     series = [figures.line(ode["t"], ode["rock"], "ODE")]
-    orbits = [ternary.path(figures.shares_of(ode), width=2)]
+    orbits = [ternary.path(shares_of(ode), width=2)]
     if path and mean:
-        colour = SPECIES_COLOURS["rock"]
+        colour = species_colours()["rock"]
         one = figures.line(path["t"], path["rock"], "one population", colour=colour, width=1.8)
         many = _dots(mean, ("t", "rock", "stderr rock"), f"mean of {values.replicas}", 80)
         series = [one, *series, many]
         orbits = [
-            ternary.path(figures.shares_of(path), colour=colour, width=1.2),
+            ternary.path(shares_of(path), colour=colour, width=1.2),
             *orbits,
-            ternary.path(figures.shares_of(mean), colour=SIMULATED, width=2),
+            ternary.path(shares_of(mean), colour=SIMULATED, width=2),
         ]
-    start = ternary.spots(figures.shares_of(ode)[:, 0], colour=INK, size=8, symbol="square")
+    start = ternary.spots(shares_of(ode)[:, 0], colour=INK, size=8, symbol="square")
     time, share = figures.axis("time", span=(0, values.t_end)), figures.axis("share of rock")
     return Scene(
         {
@@ -73,7 +75,7 @@ def draw_statistics(method: str, answer: Answer, values: SpectrumControls) -> Sc
     marks: Content = {}
     if method == "lna" and (peak := answer.summary["peak"]):
         corner: Content = {"xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "top"}
-        text = f"linear peak<br>Ω* = {wording.number(peak)}"
+        text = f"linear peak\nΩ* = {wording.number(peak)}"
         marks = {
             "shapes": [figures.upright(peak, colour=INK)],
             "annotations": [figures.label(1, 1, text, align="right", **corner)],

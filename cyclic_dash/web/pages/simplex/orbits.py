@@ -10,13 +10,15 @@ from cyclic_dash.models.games import IMITATION, imitation_constants
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES, to_plane
 from cyclic_dash.studies import wording
+from cyclic_dash.studies.common import eigenvalues_of, shares_of
 from cyclic_dash.studies.fields import Choice, Switch
 from cyclic_dash.studies.simplex import simplex, simplex_path
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, ternary
-from cyclic_dash.web.figures import INK, MUTED, SIMULATED, SPECIES_COLOURS, Trace
+from cyclic_dash.web.figures import INK, MUTED, SIMULATED, Trace
 from cyclic_dash.web.layout import button
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.palette import species_colours
 
 
 class SimplexControls(simplex.SimplexParams, simplex_path.PathParams):
@@ -31,15 +33,15 @@ class SimplexControls(simplex.SimplexParams, simplex_path.PathParams):
 
 def draw_mean_field(answer: Answer, values: SimplexControls) -> Scene:
     orbit = answer.tables["orbit"]
-    shares = figures.shares_of(orbit)
-    heights = figures.shares_of(orbit, "log10 ") if values.scale == "log" else shares
+    shares = shares_of(orbit)
+    heights = shares_of(orbit, "log10 ") if values.scale == "log" else shares
     series = figures.species_lines(orbit["t"], heights, width=2 if values.simulate else 3)
     x, y = to_plane(shares)
     tracks = [
         {"panel": "simplex", "colour": INK, "x": x, "y": y},
         *(
             {"panel": "series", "colour": colour, "x": orbit["t"], "y": height}
-            for colour, height in zip(SPECIES_COLOURS.values(), heights, strict=True)
+            for colour, height in zip(species_colours().values(), heights, strict=True)
         ),
     ]
     panels = {
@@ -56,23 +58,23 @@ def draw_mean_field(answer: Answer, values: SimplexControls) -> Scene:
 def _portrait(answer: Answer, values: SimplexControls) -> Content:
     velocity = partial(IMITATION.drift, p=imitation_constants(values.matrix(), values.mu))
     orbits = [name for name in answer.tables if name.startswith("orbit ")]
-    earlier = [figures.shares_of(answer.tables[name]) for name in orbits]
+    earlier = [shares_of(answer.tables[name]) for name in orbits]
     traces = [
         *ternary.shading(lambda shares: np.hypot(*to_plane(velocity(shares))), "speed"),
         ternary.flow(velocity),
         *([ternary.path(figures.joined(earlier), colour=MUTED, width=1.2)] if earlier else []),
-        ternary.path(figures.shares_of(answer.tables["orbit"]), "orbit", width=1.5),
+        ternary.path(shares_of(answer.tables["orbit"]), "orbit", width=1.5),
     ]
     if cycle := answer.tables.get("cycle"):
-        traces.append(ternary.path(figures.shares_of(cycle), answer.summary["attractor"], width=4))
+        traces.append(ternary.path(shares_of(cycle), answer.summary["attractor"], width=4))
     starts = np.array([*values.orbits, values.start]).T
     traces.append(ternary.spots(starts, colour=INK, size=8, symbol="square"))
     return ternary.ternary([*traces, *_equilibria(answer.tables["equilibria"])])
 
 
 def _equilibria(table: Table) -> list[Trace]:
-    shares = figures.shares_of(table)
-    eigenvalues = figures.eigenvalues_of(table)
+    shares = shares_of(table)
+    eigenvalues = eigenvalues_of(table)
     return figures.equilibria(to_plane(shares), shares, eigenvalues, table["stability"])
 
 
@@ -104,7 +106,7 @@ def _finding(answer: Answer) -> str:
 
 def draw_simulation(answer: Answer, values: SimplexControls) -> Scene:
     path = answer.tables["path"]
-    shares = figures.shares_of(path)
+    shares = shares_of(path)
     heights = np.log10(np.where(shares > 0, shares, np.nan)) if values.scale == "log" else shares
     name = f"N = {wording.population(values.N)}"
     panels = {
