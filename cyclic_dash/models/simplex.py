@@ -34,11 +34,3 @@ def triangular_grid(divisions: int) -> Array:
     """Every way to split `divisions` individuals among three species, with shape (3, ways)."""
     low, high = np.triu_indices(divisions + 1)
     return np.array([low, high - low, divisions - high])
-
-
-def whole_counts(shares: ArrayLike, size: int) -> Array:
-    """The counts that total `size` and lie nearest to the given shares."""
-    exact = np.asarray(shares) * size
-    counts = np.floor(exact)
-    counts[np.argsort(counts - exact, kind="stable")[: size - int(counts.sum())]] += 1
-    return counts

@@ -4,9 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from cyclic_dash.models.counts import whole_counts
 from cyclic_dash.models.games import IMITATION, cyclic_payoff, imitation_constants
 from cyclic_dash.models.papers import SCHEMES
-from cyclic_dash.models.simplex import CENTRE, from_plane, to_plane, whole_counts
+from cyclic_dash.models.simplex import CENTRE, from_plane, to_plane
 
 shares = arrays(float, 3, elements=st.floats(1e-6, 1)).map(lambda x: x / x.sum())
 rates = st.floats(0, 2)

@@ -8,9 +8,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from cyclic_dash.models.counts import whole_counts
 from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.models.papers import PATCH, RING, SCHEMES
-from cyclic_dash.models.simplex import CENTRE, to_plane, triangular_grid, whole_counts
+from cyclic_dash.models.simplex import CENTRE, to_plane, triangular_grid
 from cyclic_dash.solvers.stochastic.linear_noise import LinearNoise, linear_noise
 from cyclic_dash.studies.period.cycle_timing import mean_field, relaxation_rate, time_step
 from cyclic_dash.theory import circle, ring

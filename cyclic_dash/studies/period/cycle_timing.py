@@ -7,8 +7,9 @@ from typing import Annotated
 
 import numpy as np
 
+from cyclic_dash.models.counts import whole_counts
 from cyclic_dash.models.papers import SCHEMES
-from cyclic_dash.models.simplex import CENTRE, triangular_grid, whole_counts
+from cyclic_dash.models.simplex import CENTRE, triangular_grid
 from cyclic_dash.solvers.deterministic.attractors import Attractor, central_attractor
 from cyclic_dash.solvers.deterministic.phase import Phase, phase_of
 from cyclic_dash.solvers.kernels.random import streams

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from cyclic_dash.models.counts import whole_counts
 from cyclic_dash.models.papers import MORAN
-from cyclic_dash.models.simplex import CENTRE, whole_counts
+from cyclic_dash.models.simplex import CENTRE
 from cyclic_dash.solvers.stochastic.exits import Exits
 from cyclic_dash.solvers.stochastic.lanes import rounds
 from cyclic_dash.solvers.stochastic.path import ExactPath

@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from cyclic_dash.models.counts import whole_counts
 from cyclic_dash.models.model import Array, Components
 from cyclic_dash.models.papers import MORAN
-from cyclic_dash.models.simplex import CENTRE, HEIGHT, to_plane, whole_counts
+from cyclic_dash.models.simplex import CENTRE, HEIGHT, to_plane
 from cyclic_dash.solvers.kernels.compile import inline
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.markov.backward import mean_exit_time

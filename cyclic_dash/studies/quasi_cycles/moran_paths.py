@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cyclic_dash.models.counts import whole_counts
 from cyclic_dash.models.games import IMITATION, cyclic_payoff, imitation_constants
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.papers import MORAN
-from cyclic_dash.models.simplex import whole_counts
 from cyclic_dash.solvers.deterministic.ode import follow, to_logs
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.stochastic.estimates import mean_and_error

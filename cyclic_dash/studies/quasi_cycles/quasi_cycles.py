@@ -8,9 +8,10 @@ from typing import Annotated, Any
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from cyclic_dash.models.counts import whole_counts
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.papers import MORAN
-from cyclic_dash.models.simplex import CENTRE, triangular_grid, whole_counts
+from cyclic_dash.models.simplex import CENTRE, triangular_grid
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.markov.backward import share_modes
 from cyclic_dash.solvers.markov.master import Chain, build_chain, stationary

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cyclic_dash.models.counts import whole_counts
 from cyclic_dash.models.model import Array
-from cyclic_dash.models.simplex import SPECIES, triangular_grid, whole_counts
+from cyclic_dash.models.simplex import SPECIES, triangular_grid
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.stochastic.path import ExactPath
 from cyclic_dash.studies.common import Population, by_species
