@@ -24,6 +24,10 @@ class Simulation(Generic[Kind]):
     # With this note, the points stop when their ensembles' `steps` together pass the limit.
     out_of_budget: str = ""
 
+    def estimates(self) -> Iterator[Estimate]:
+        """The point on its own."""
+        return (found for (found,) in sweep([self], lambda point: point))
+
 
 # A simulation, or ever better estimates. Slow ones start with PENDING, to show the earlier points.
 Work = Simulation[Any] | Iterable[Estimate]

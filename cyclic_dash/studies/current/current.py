@@ -1,8 +1,7 @@
 """The mean angular velocity of a stationary probability current (Russell and Blythe 2013)."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Annotated
 
 from cyclic_dash.studies.current import simulation, stationary, theories
@@ -16,7 +15,6 @@ from cyclic_dash.studies.current.params import (
 from cyclic_dash.studies.current.systems import System
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.study import Answer, Estimate, Study
-from cyclic_dash.studies.sweep import sweep
 
 THEORIES = {
     "lna": theories.by_linear_noise,
@@ -63,8 +61,8 @@ class CurrentParams(SimulationEffort, AnyModel):
         }
 
 
-def calculation(method: str, system: System) -> Iterable[Estimate]:
-    return [THEORIES[method](system)] if method in THEORIES else SOLVERS[method](system)
+def calculation(method: str, system: System) -> Iterator[Estimate]:
+    return iter([THEORIES[method](system)]) if method in THEORIES else SOLVERS[method](system)
 
 
 def run(params: CurrentParams) -> Iterator[Answer]:
@@ -72,10 +70,10 @@ def run(params: CurrentParams) -> Iterator[Answer]:
     system = params.system()
     method = params.chosen_method(system)
     if method in SIMULATIONS:
-        estimates = sweep([simulation.plan_of(system, method, params)], simulation.start)
+        estimates = simulation.start(simulation.plan_of(system, method, params)).estimates()
     else:
-        estimates = sweep([system], partial(calculation, method))
-    for (found,) in estimates:
+        estimates = calculation(method, system)
+    for found in estimates:
         summary = {
             "omega": found.value,
             "stderr": found.stderr,

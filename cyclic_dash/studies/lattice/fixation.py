@@ -11,11 +11,11 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.solvers.lattice.fixation import NEVER, Trials
 from cyclic_dash.solvers.stochastic.estimates import mean_and_error
-from cyclic_dash.solvers.stochastic.lanes import rounds
 from cyclic_dash.studies.common import from_rows, known
 from cyclic_dash.studies.fields import Number
 from cyclic_dash.studies.lattice.lattice_setup import ATTEMPTS, EPOCHS, Rules, Setup, Size
-from cyclic_dash.studies.study import Answer, Study
+from cyclic_dash.studies.study import Answer, Estimate, Study
+from cyclic_dash.studies.sweep import Simulation, answer_of
 
 # The normal quantile of a 95% interval.
 Z = 1.959964
@@ -58,9 +58,14 @@ class FixationParams(TrialRules, Setup):
     def last_epoch(self) -> int:
         return max(self.deadline(), self.horizon or 0)
 
-    def new_trials(self) -> Trials:
+    def simulation(self) -> Simulation[Trials]:
         streams = self.streams(self.trials)
-        return Trials(self.moves(), streams, self.layout(), self.start, self.last_epoch())
+        trials = Trials(self.moves(), streams, self.layout(), self.start, self.last_epoch())
+        return Simulation(trials, self._measure, stage=lambda trials: trials.ended)
+
+    def _measure(self, trials: Trials) -> Estimate:
+        row = outcome(self, trials.fates())
+        return Estimate(summary=row, status="running" if row["trials"] < self.trials else "done")
 
 
 def check_work(points: list[FixationParams], size: str) -> None:
@@ -111,9 +116,9 @@ def outcome(params: FixationParams, fates: Array) -> dict[str, float]:
     return row
 
 
-def unfinished_notes(points: list[FixationParams], rows: list[dict[str, float]]) -> tuple[str, ...]:
-    sizes = sorted({row["size"] for row in rows if row["unfinished"]})
-    if not (sizes and points[0].horizon):
+def unfinished_notes(params: TrialRules, found: list[Estimate]) -> tuple[str, ...]:
+    sizes = sorted({each.summary["size"] for each in found if each.summary["unfinished"]})
+    if not (sizes and params.horizon) or any(each.status == "running" for each in found):
         return ()
     return (
         f"At L = {', '.join(map(str, sizes))}, some trials outlast the horizon, so there is no "
@@ -123,14 +128,13 @@ def unfinished_notes(points: list[FixationParams], rows: list[dict[str, float]])
 
 def run(params: FixationParams) -> Iterator[Answer]:
     """How often each species takes over a lattice, in many independent trials."""
-    trials = params.new_trials()
-    yield _answer(params, trials.fates(), 0)
-    for progress in rounds([trials]):
-        yield _answer(params, trials.fates(), progress)
+    simulation = params.simulation()
+    for found in simulation.estimates():
+        yield _answer(params, found, simulation.ensemble.fates())
 
 
-def _answer(params: FixationParams, fates: Array, progress: float) -> Answer:
-    row = outcome(params, fates)
+def _answer(params: FixationParams, found: Estimate, fates: Array) -> Answer:
+    row = found.summary
     summary = {
         "wins": [known(row[name]) for name in SPECIES],
         "undecided": known(row["undecided"]),
@@ -143,9 +147,7 @@ def _answer(params: FixationParams, fates: Array, progress: float) -> Answer:
     trials = len(fates) or math.nan
     course = {name: count / trials for name, count in _counts_by(epochs, fates).items()}
     tables = {"outcome": from_rows([row]), "course": {"epoch": epochs, **course}}
-    if len(fates) < params.trials:
-        return Answer(summary, tables, "running", progress=progress)
-    return Answer(summary, tables, notes=unfinished_notes([params], [row]))
+    return answer_of([found], summary, tables, unfinished_notes(params, [found]))
 
 
 STUDY = Study("fixation", FixationParams, run)

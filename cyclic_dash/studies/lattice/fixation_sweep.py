@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Annotated
 
 from cyclic_dash.models.simplex import SPECIES
-from cyclic_dash.solvers.lattice.fixation import Trials
 from cyclic_dash.studies.common import from_rows, known
 from cyclic_dash.studies.fields import Numbers
 from cyclic_dash.studies.lattice import fixation
@@ -12,8 +11,8 @@ from cyclic_dash.studies.lattice.fixation import FixationParams, TrialRules
 from cyclic_dash.studies.lattice.lattice_setup import MOBILITY, SIZE
 from cyclic_dash.studies.limits import SAMPLES
 from cyclic_dash.studies.params import Refusal
-from cyclic_dash.studies.study import Answer, Estimate, Study
-from cyclic_dash.studies.sweep import Simulation, answer_of, sweep
+from cyclic_dash.studies.study import Answer, Study
+from cyclic_dash.studies.sweep import answer_of, sweep
 
 MOST_POINTS = 48
 
@@ -47,8 +46,8 @@ class FixationSweepParams(TrialRules):
 def run(params: FixationSweepParams) -> Iterator[Answer]:
     """The fixation study at each of several sizes and, for the mobile rule, mobilities."""
     points = params.points()
-    for found in sweep(points, _simulation):
-        rows = [dict(each.summary) for each in found]
+    for found in sweep(points, FixationParams.simulation):
+        rows = [each.summary for each in found]
         summary = {
             "size": [row["size"] for row in rows],
             "wins": [[known(row[name]) for name in SPECIES] for row in rows],
@@ -57,17 +56,8 @@ def run(params: FixationSweepParams) -> Iterator[Answer]:
                 for name in ("mobility", "undecided", "lost", "time")
             },
         }
-        ended = all(each.status == "done" for each in found)
-        notes = fixation.unfinished_notes(points, rows) * ended
+        notes = fixation.unfinished_notes(params, found)
         yield answer_of(found, summary, {"outcomes": from_rows(rows)}, notes)
-
-
-def _simulation(point: FixationParams) -> Simulation[Trials]:
-    def measure(trials: Trials) -> Estimate:
-        row = fixation.outcome(point, trials.fates())
-        return Estimate(summary=row, status="running" if row["trials"] < point.trials else "done")
-
-    return Simulation(point.new_trials(), measure, stage=lambda trials: trials.ended)
 
 
 STUDY = Study("fixation-sweep", FixationSweepParams, run)

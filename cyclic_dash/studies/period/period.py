@@ -13,7 +13,6 @@ from cyclic_dash.solvers.stochastic.passages import Passages
 from cyclic_dash.solvers.stochastic.path import ExactPath
 from cyclic_dash.solvers.stochastic.sampling import Samples
 from cyclic_dash.studies.common import MUTATION_RATE, by_species
-from cyclic_dash.studies.limits import EVENTS
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.period.cycle_timing import (
     CycleTiming,
@@ -22,10 +21,12 @@ from cyclic_dash.studies.period.cycle_timing import (
     simulated_timing,
 )
 from cyclic_dash.studies.study import Answer, Estimate, Study, Table
+from cyclic_dash.studies.sweep import Simulation
 from cyclic_dash.theory.period_laws import crossover, hopf_mutation_rate, region
 
 # The path that is shown is the first replica's first three turns.
 PASSAGES_SHOWN = 9
+OUT_OF_BUDGET = "The run reached its budget of events. The period is of the cycles so far."
 
 
 class PeriodParams(CycleTiming):
@@ -53,11 +54,8 @@ def run(params: PeriodParams) -> Iterator[Answer]:
         return
 
     passages = params.simulation(params.N, params.mu)
-    for progress in rounds([passages]):
-        timing = replace(simulated_timing(passages), progress=progress)
-        if passages.steps > EVENTS.value and timing.status == "running":
-            note = "The run reached its budget of events. The period is of the cycles so far."
-            timing = replace(timing, status="budget", notes=(note,))
+    simulation = Simulation(passages, simulated_timing, out_of_budget=OUT_OF_BUDGET)
+    for timing in simulation.estimates():
         cycle_times = np.diff(passages.measured()[:, ::3]).ravel()
         tables = {**tables, "cycle times": _histogram(cycle_times)}
         ended = timing.status != "running"
@@ -66,8 +64,6 @@ def run(params: PeriodParams) -> Iterator[Answer]:
                 yield _answer(params, replace(timing, status="running"), tables, passages)
                 tables = {**tables, "path": path}
         yield _answer(params, timing, tables, passages)
-        if ended:
-            return
 
 
 def _answer(

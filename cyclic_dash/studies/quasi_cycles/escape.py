@@ -9,11 +9,11 @@ from cyclic_dash.models.counts import whole_counts
 from cyclic_dash.models.papers import MORAN
 from cyclic_dash.models.simplex import CENTRE
 from cyclic_dash.solvers.stochastic.exits import Exits
-from cyclic_dash.solvers.stochastic.lanes import rounds
 from cyclic_dash.solvers.stochastic.path import ExactPath
 from cyclic_dash.studies.common import by_species
 from cyclic_dash.studies.quasi_cycles.escape_timing import EscapeTiming, simulated_escape
 from cyclic_dash.studies.study import PENDING, Answer, Estimate, Study, Table
+from cyclic_dash.studies.sweep import Simulation
 
 # The path that is shown is the first run's, over no more than its last few turns.
 TURNS_SHOWN = 4
@@ -34,12 +34,12 @@ def run(params: EscapeParams) -> Iterator[Answer]:
     yield _answer(params, PENDING)
     exits = params.simulation(params.N, params.radius)
     tables: dict[str, Table] = {}
-    for progress in rounds([exits]):
+    for escape in Simulation(exits, simulated_escape).estimates():
         if exits.labels[0] and not tables:
             for path in _replay(params, float(exits.times[0])):
                 tables = {"path": path}
-                yield _answer(params, replace(PENDING, progress=progress), exits)
-        yield _answer(params, replace(simulated_escape(exits), progress=progress), exits, tables)
+                yield _answer(params, replace(PENDING, progress=escape.progress), exits)
+        yield _answer(params, escape, exits, tables)
 
 
 def _answer(
