@@ -76,3 +76,23 @@ def _derivative(f: Expression, da: Expression, *others: Expression) -> Expressio
 
 def _either(one: Expression, condition: Expression, other: Expression) -> Expression:
     return one if one is other else apply("piecewise", one, condition, other)
+
+
+def gross(formulas: Iterable[Expression]) -> list[Expression]:
+    """Each formula with nothing cancelling, which is what its rounding error is relative to."""
+
+    def size(part: Expression, *inner: Expression) -> Expression:
+        match part.operation:
+            case "+" | "-":
+                return inner[0] + inner[1]
+            case "*":
+                return inner[0] * inner[1]
+            case "/":
+                return inner[0] / apply("abs", part.operands[1])
+            case "negative":
+                return inner[0]
+            case "number":
+                return part
+        return apply("abs", part)
+
+    return fold(formulas, size)

@@ -5,12 +5,12 @@ matrix of jumps, the mean field is ẋ = Sᵀr(x) and the diffusion matrix is B 
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, wraps
 from graphlib import TopologicalSorter
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -38,6 +38,7 @@ Constants = tuple[float, ...]
 Components = tuple[Any, ...]
 # How many of each species.
 Side = tuple[tuple[str, float], ...]
+Derived = TypeVar("Derived")
 
 # The clock's name inside a program, which no text can spell.
 CLOCK = "(time)"
@@ -204,13 +205,18 @@ class Model:
         return self.program(self.drift_formulas)
 
     @cached_property
-    def slopes(self) -> tuple[Program, Array]:
-        """The Jacobian's entries that are not always zero, and their rows and columns."""
-        entries = {
+    def slope_formulas(self) -> dict[tuple[int, int], Expression]:
+        """The Jacobian's entries that are not always zero, by their row and column."""
+        return {
             (i, self.species.index(by)): slope
             for i, gradient in enumerate(gradients(self.drift_formulas, set(self.species)))
             for by, slope in gradient.items()
         }
+
+    @cached_property
+    def slopes(self) -> tuple[Program, Array]:
+        """The program of those entries, and their places as a row of rows and a row of columns."""
+        entries = self.slope_formulas
         return self.program(entries.values()), np.array(list(entries), int).reshape(-1, 2).T
 
     @cached_property
@@ -261,6 +267,19 @@ class Model:
     def readings(self, x: ArrayLike, p: Components, time: ArrayLike = 0.0) -> Array:
         """Amounts of shape (species, ...) as they are reported."""
         return tabulate(self.program(self.expand(map(name, self.species))), x, p, time)
+
+
+def kept_with_model(derive: Callable[[Model], Derived]) -> Callable[[Model], Derived]:
+    """Like functools.cache, but what is derived goes when its model does."""
+    key = f"{derive.__module__}.{derive.__qualname__}"
+
+    @wraps(derive)
+    def kept(model: Model) -> Derived:
+        if key not in vars(model):
+            vars(model)[key] = derive(model)
+        return vars(model)[key]
+
+    return kept
 
 
 def tabulate(program: Program, x: ArrayLike, p: Components, time: ArrayLike = 0.0) -> Array:

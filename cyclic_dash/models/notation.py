@@ -5,7 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
-from functools import partial, reduce
+from functools import reduce
 
 from cyclic_dash.models.expression import Expression, apply, name, number
 from cyclic_dash.models.operations import FUNCTIONS
@@ -156,7 +156,7 @@ class _Reader:
             arguments.append(self.formula(0, depth))
         self.expect(")")
         if function in ("min", "max"):
-            return reduce(partial(apply, function), arguments)
+            return reduce(lambda one, other: apply(function, one, other), arguments)
         if function == "piecewise":
             return _piecewise(arguments)
         if len(arguments) != (wanted := 2 if function == "^" else 1):

@@ -8,7 +8,6 @@ import numpy as np
 
 from cyclic_dash.models.model import Components, Constants, Model
 from cyclic_dash.models.papers import MAY_LEONARD, SCHEMES
-from cyclic_dash.models.simplex import triangular_grid
 from cyclic_dash.solvers.continuation.family import Family
 from cyclic_dash.solvers.deterministic.equilibria import Equilibrium, find_equilibria
 from cyclic_dash.studies.common import MUTATION_RATE
@@ -51,8 +50,7 @@ NARROWEST_WINDOW = 1e-4
 # A growth rate this small is zero, so that a Hopf point found by continuation counts as one.
 ON_THE_AXIS = 1e-10
 
-# Newton's starts: all over the octant, and in rings round the centre, where saddles may crowd.
-_SPREAD = np.hstack([size * triangular_grid(7) / 7 for size in (0.4, 1)])
+# Saddles may crowd round the centre, so Newton's method also starts on rings there.
 _TURNS = np.cos(
     np.linspace(0, 2 * np.pi, 12, endpoint=False) + 2 * np.pi / 3 * np.arange(3)[:, None]
 )
@@ -111,14 +109,10 @@ def check_window(free: str, window: Window, lower: str, upper: str) -> None:
 def competitors_equilibria(p: Constants) -> tuple[Equilibrium, list[Equilibrium]]:
     """The centre, and all the non-negative equilibria, which include it."""
     alpha, beta, _ = p
-    # Without mutation this pair is an equilibrium, and with a little there is one close by.
-    pair = theory.two_species(alpha, beta) if alpha * beta != 1 else np.zeros(3)
-    pairs = np.clip([np.roll(pair, k) for k in range(3)], 0, 1).T
     rings = theory.centre(alpha, beta)[:, None] * _RINGS
-    starts = np.hstack([np.zeros((3, 1)), rings, pairs, _SPREAD])
+    found = find_equilibria(MAY_LEONARD, p, np.ones(3), rings)
     equilibria = [
-        replace(each, resolution=max(each.resolution, ON_THE_AXIS))
-        for each in find_equilibria(MAY_LEONARD, p, starts)
+        replace(each, resolution=max(each.resolution, ON_THE_AXIS)) for each in found.points
     ]
     return max(equilibria, key=lambda each: each.point.min()), equilibria
 

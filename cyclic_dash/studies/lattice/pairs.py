@@ -10,7 +10,7 @@ import numpy as np
 from cyclic_dash.models.lattice import invasion
 from cyclic_dash.models.model import Array, Constants
 from cyclic_dash.models.pairs import BONDS, ORDERINGS, PAIRS, independent_bonds, shares_in
-from cyclic_dash.solvers.deterministic.equilibria import Equilibrium, find_equilibria
+from cyclic_dash.solvers.deterministic.equilibria import Equilibrium, polish
 from cyclic_dash.solvers.deterministic.ode import SMALLEST_SHARE, TOLERANCE
 from cyclic_dash.studies.common import DURATION, by_species
 from cyclic_dash.studies.fields import Number, Numbers, Shares
@@ -71,8 +71,8 @@ def interior_point(rates: Constants) -> Equilibrium | None:
     payoff = invasion(rates).payoff()
     balance = np.cross(payoff[0], payoff[1])
     start = independent_bonds(balance / balance.sum())
-    found = find_equilibria(BONDS, rates, start[:, None])
-    return next((each for each in found if each.point.all()), None)
+    found = polish(BONDS, rates, start)
+    return found if found and found.point.all() else None
 
 
 def run(params: PairsParams) -> Iterator[Answer]:

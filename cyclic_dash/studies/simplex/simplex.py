@@ -9,7 +9,6 @@ import numpy as np
 from cyclic_dash.models.games import IMITATION, cyclic_payoff, imitation_constants
 from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.models.papers import SCHEMES
-from cyclic_dash.models.simplex import triangular_grid
 from cyclic_dash.solvers.deterministic.attractors import Attractor, attractor_of
 from cyclic_dash.solvers.deterministic.equilibria import Equilibrium, find_equilibria
 from cyclic_dash.solvers.deterministic.ode import Orbit, follow, to_logs
@@ -26,9 +25,6 @@ from cyclic_dash.studies.study import Answer, Study, Table
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
 
 MOST_ORBITS = 12
-# Two cubics with no common curve meet in at most nine points (Bézout).
-MOST_ISOLATED_EQUILIBRIA = 9
-NEWTON_STARTS = triangular_grid(12) / 12
 
 
 class Game(Params):
@@ -88,8 +84,8 @@ def run(params: SimplexParams) -> Iterator[Answer]:
     """The replicator–mutator equations: equilibria, an orbit and its attractor."""
     # One model for every game, so that dragging ε past 1 never waits for a compilation.
     model, p = IMITATION, imitation_constants(params.matrix(), params.mu)
-    equilibria = find_equilibria(model, p, NEWTON_STARTS)
-    isolated = len(equilibria) <= MOST_ISOLATED_EQUILIBRIA
+    found = find_equilibria(model, p, np.array(params.start))
+    equilibria, isolated = found.points, found.isolated
     times, start = params.sample_times(), to_logs(model, p, params.start)
     orbit = follow(model, p, start, times)
     attractor = attractor_of(model, p, start, equilibria)
