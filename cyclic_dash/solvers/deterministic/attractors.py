@@ -20,7 +20,7 @@ from scipy.optimize import brentq
 
 from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.solvers.deterministic.equilibria import Equilibrium, linearise
-from cyclic_dash.solvers.deterministic.ode import Orbit, Section, follow, next_crossing
+from cyclic_dash.solvers.deterministic.ode import Orbit, Section, State, follow, next_crossing
 
 Kind = Literal["fixed point", "limit cycle", "heteroclinic cycle", "neutral orbit", "undecided"]
 
@@ -50,7 +50,7 @@ class Attractor:
     def one_turn(self, model: Model, p: Constants, points: int) -> Orbit:
         assert self.logs is not None
         assert self.period is not None
-        return follow(model, p, self.logs, np.linspace(0, self.period, points))
+        return follow(model, p, State.of_logs(self.logs), np.linspace(0, self.period, points))
 
 
 class _NoReturn(Exception):
@@ -79,10 +79,12 @@ class ReturnMap:
         return time, self.depth_of(logs)
 
     def cross(self, logs: Array) -> tuple[float, Array]:
-        crossing = next_crossing(self.model, self.p, logs, self._section, patience=self._patience)
+        crossing = next_crossing(
+            self.model, self.p, State.of_logs(logs), self._section, patience=self._patience
+        )
         if crossing is None:
             raise _NoReturn
-        return crossing
+        return crossing[0], crossing[1].logs
 
     def depth_of(self, logs: Array) -> float:
         offset = logs - self._origin
@@ -165,9 +167,11 @@ class _OpenReturnMap(ReturnMap):
         """It waits a little at a time, so as not to sit out its patience at a stable point."""
         elapsed = 0.0
         for wait in self._patience * np.geomspace(1e-3, 1, 6):
-            if crossing := next_crossing(self.model, self.p, logs, self._section, patience=wait):
-                return elapsed + crossing[0], crossing[1]
-            orbit = follow(self.model, self.p, logs, np.array([wait]))
+            if crossing := next_crossing(
+                self.model, self.p, State.of_logs(logs), self._section, patience=wait
+            ):
+                return elapsed + crossing[0], crossing[1].logs
+            orbit = follow(self.model, self.p, State.of_logs(logs), np.array([wait]))
             if not orbit.complete or _sink_at(orbit.densities[:, 0], self._sinks):
                 break
             elapsed, logs = elapsed + wait, orbit.logs[:, 0]
@@ -200,9 +204,10 @@ def central_attractor(model: Model, p: Constants) -> Attractor:
 
 
 def attractor_of(
-    model: Model, p: Constants, logs: Array, equilibria: list[Equilibrium]
+    model: Model, p: Constants, start: State, equilibria: list[Equilibrium]
 ) -> Attractor:
-    """The attractor of the orbit that starts at `logs`."""
+    """The attractor of the orbit from a start."""
+    logs = follow(model, p, start, np.array([1e-9])).logs[:, 0]
     if _rests(model, p, logs):
         return Attractor("fixed point", logs)
     if not model.closed:
@@ -229,7 +234,7 @@ def _attractor_of_competitors(
     centre = next((each for each in equilibria if np.ptp(each.point) < 1e-7 < each.point[0]), None)
     turning = centre and centre.spirals and np.isfinite(logs).all() and np.ptp(logs) > 0
     sinks = [each for each in equilibria if each.stability == "stable"]
-    soon = follow(model, p, logs, np.array([SOON]), tolerance=1e-9)
+    soon = follow(model, p, State.of_logs(logs), np.array([SOON]), tolerance=1e-9)
     if soon.complete and (sink := _sink_at(soon.densities[:, 0], sinks)):
         with np.errstate(divide="ignore"):
             return Attractor("fixed point", np.log(sink.point))
@@ -243,7 +248,7 @@ def _attractor_of_competitors(
 
 def _sinks_away(model: Model, p: Constants, logs: Array) -> bool:
     """Where nothing attracts, this tells a turn that outlasts all patience from a slow drift."""
-    late = follow(model, p, logs, np.array([1e4]), tolerance=1e-8)
+    late = follow(model, p, State.of_logs(logs), np.array([1e4]), tolerance=1e-8)
     return late.complete and bool(late.logs.min() < -DEEPEST)
 
 
@@ -263,7 +268,9 @@ def _by_waiting(
     """Follow the orbit for ever longer, until it lies at an equilibrium and is not leaving."""
     scale = float(abs(model.jacobian(np.full(3, 1 / 3), p)).max()) or 1.0
     for duration in np.geomspace(1e2, 1e8, 7) / scale:
-        orbit = follow(model, p, logs, np.array([0.5, 0.999, 1]) * duration, tolerance=1e-9)
+        orbit = follow(
+            model, p, State.of_logs(logs), np.array([0.5, 0.999, 1]) * duration, tolerance=1e-9
+        )
         if not orbit.complete:
             break
         logs, x = orbit.logs[:, -1], orbit.densities

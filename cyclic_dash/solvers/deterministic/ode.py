@@ -1,181 +1,197 @@
-"""The mean field, integrated in logarithms: u = ln x obeys u̇_i = ẋ_i/x_i.
+"""Orbits of the mean field, for any model in any units."""
 
-A share of 1e-300 is then as accurate as one of ½, and no orbit can leave the simplex. An absent
-species has u = −∞. The method is the adaptive 5(4) pair of Dormand and Prince (1980).
-"""
-
-import math
-from collections.abc import Callable
+from collections.abc import Generator
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from typing import Literal, TypeVar
 
 import numpy as np
-from numba.cpython.unsafe.tuple import tuple_setitem
-from numpy.typing import ArrayLike
-from scipy.integrate import RK45
 
-from cyclic_dash.models.model import Array, Constants, Model
-from cyclic_dash.solvers.kernels.compile import inline, kernel
-from cyclic_dash.solvers.kernels.inlining import inlined
+from cyclic_dash.models.model import Array, Constants, Model, tabulate
+from cyclic_dash.models.notation import quoted
+from cyclic_dash.models.text import title_of
+from cyclic_dash.solvers.deterministic.explicit import CROSSED, STUCK
+from cyclic_dash.solvers.deterministic.integration import SLICE, TOLERANCE, Integration, State
+from cyclic_dash.solvers.deterministic.switches import timetable
 
-# The error allowed in one step of u, which is a relative error in x.
-TOLERANCE = 1e-11
-# About 0.2 s of work. Only a stiff problem needs more.
-MAX_STEPS = 400_000
-# Rates are evaluated at shares no smaller than this, so that ẋ/x never becomes 0/0.
-SMALLEST_SHARE = 1e-100
-SHORT_STEP = 1e-7
+__all__ = ["TOLERANCE", "Orbit", "Section", "State", "Stop", "follow", "following", "next_crossing"]
 
-_STAGES = np.vstack([np.pad(RK45.A, ((0, 0), (0, 1))), RK45.B])
-_ERROR_WEIGHTS = np.array(RK45.E)
+Outcome = TypeVar("Outcome")
+# Work that yields its progress, between 0 and 1, about every 0.1 s.
+Sliced = Generator[float, None, Outcome]
+
+# The work allowed for one orbit, in rough seconds.
+BUDGET = 1.0
+# Where rates depend on time, no step is longer than this part of it, lest a pulse be missed.
+LONGEST_STEP = 1e-3
+
+
+@dataclass(frozen=True)
+class Stop:
+    """Why an orbit ends early. The sentence names the reaction or species, and the time."""
+
+    cause: Literal["blow-up", "undefined", "budget"]
+    sentence: str
 
 
 @dataclass(frozen=True)
 class Orbit:
-    """`logs` has shape (species, times). It ends early, and is not `complete`, at MAX_STEPS."""
+    """`logs` and `densities` are as in a State, with shape (species, times)."""
 
     times: Array
     logs: Array
-    complete: bool
+    densities: Array
+    stop: Stop | None = None
+    # A sentence, if reactions took more of a species than there was.
+    overdrawn: str = ""
 
     @property
-    def densities(self) -> Array:
-        return np.exp(self.logs)
+    def complete(self) -> bool:
+        return self.stop is None
+
+    def state(self, k: int) -> State:
+        return State(self.logs[:, k], self.densities[:, k])
 
 
 @dataclass(frozen=True)
 class Section:
-    """The plane normal·u = level, crossed in the direction of its normal."""
+    """The plane normal·ln x = level, crossed in the direction of its normal."""
 
     normal: Array
     level: float
 
 
-def to_logs(model: Model, p: Constants, start: ArrayLike) -> Array:
-    """ln x. An absent species that is being produced gets what flows in during 1e-13 of time."""
-    x = np.asarray(start, dtype=float)
-    with np.errstate(divide="ignore"):
-        return np.log(np.maximum(x, 1e-13 * model.drift(x, p)))
+def finish(work: Sliced[Outcome]) -> Outcome:
+    while True:
+        try:
+            next(work)
+        except StopIteration as end:
+            outcome: Outcome = end.value
+            return outcome
 
 
 def follow(
-    model: Model, p: Constants, logs: Array, times: Array, *, tolerance: float = TOLERANCE
+    model: Model,
+    p: Constants,
+    start: State,
+    times: Array,
+    *,
+    tolerance: float = TOLERANCE,
+    budget: float = BUDGET,
 ) -> Orbit:
-    """The orbit from `logs` at time zero, sampled at the increasing `times`."""
-    samples = np.empty((len(times), len(model.species)))
-    u = np.array(logs, dtype=float)
-    taken, _, _ = _integrator(model)(u, p, times, samples, np.zeros_like(u), 1.0, tolerance)
-    return Orbit(times[:taken], samples[:taken].T, taken == len(times))
+    """The orbit from `start` at time zero, sampled at the increasing `times`."""
+    return finish(following(model, p, start, times, tolerance=tolerance, budget=budget))
+
+
+def following(
+    model: Model,
+    p: Constants,
+    start: State,
+    times: Array,
+    *,
+    tolerance: float = TOLERANCE,
+    budget: float = BUDGET,
+) -> Sliced[Orbit]:
+    """`follow`, a slice at a time."""
+    orbit, end, n = Integration(model, p, start, tolerance), float(times[-1]), len(model.species)
+    samples = np.empty((len(times), 1 + 2 * n))
+    samples[:, 0] = times
+    # Each stretch ends just before a switch, and the next begins just after it.
+    stretches = [(end, end)]
+    if not model.autonomous:
+        stretches[:0] = timetable(model, p, end).tolist()
+        _prepare_for_forcing(orbit, end)
+    taken, paused, stop, overdrawn = 0, 0.0, None, ""
+    for until, resume in stretches:
+        while not stop:
+            while taken < len(times) and times[taken] <= orbit.time:
+                samples[taken, 1:] = orbit.row[1:]
+                taken += 1
+            if orbit.time >= until:
+                break
+            trace, filled = orbit.advance(until, samples[taken:])
+            taken += filled
+            overdrawn = overdrawn or _overdrawn(model, start, trace)
+            if orbit.ending == STUCK or (orbit.work > budget and orbit.time < end):
+                stop = why_stopped(orbit)
+            elif orbit.work > paused + SLICE:
+                paused = orbit.work
+                yield max(orbit.time / end, min(orbit.work / budget, 1))
+        if stop:
+            break
+        orbit.row[0] = resume
+    rows = samples[:taken].T
+    return Orbit(times[:taken], rows[1 : 1 + n], rows[1 + n :], stop, overdrawn)
 
 
 def next_crossing(
-    model: Model, p: Constants, logs: Array, section: Section, *, patience: float
-) -> tuple[float, Array] | None:
+    model: Model, p: Constants, start: State, section: Section, *, patience: float
+) -> tuple[float, State] | None:
     """The time and place of the next crossing, or None if there is none within `patience`.
 
     A start on the section does not count as a crossing.
     """
-    u = np.array(logs, dtype=float)
-    _, time, crossed = _integrator(model)(
-        u, p, np.array([patience]), np.empty((1, len(u))), section.normal, section.level, TOLERANCE
-    )
-    return (time, u) if crossed else None
+    orbit = Integration(model, p, start)
+    orbit.field.section[: 1 + len(section.normal)] = -section.level, *section.normal
+    while orbit.time < patience and orbit.work < BUDGET and orbit.ending != STUCK:
+        orbit.advance(patience)
+        if orbit.ending == CROSSED:
+            return orbit.time, orbit.state
+    return None
 
 
-@cache
-def _integrator(model: Model) -> Callable[..., tuple[int, float, bool]]:
-    rates, jumps, closed = inlined(model.rates), model.stoichiometry, model.closed
-    reactions, species = jumps.shape
-    zeros = (0.0,) * species
+def _prepare_for_forcing(orbit: Integration, end: float) -> None:
+    orbit.longest_step = LONGEST_STEP * end
+    if not orbit.field.peaks[-1]:
+        # From nothing at all, only what will flow in can set a scale for errors.
+        times = np.arange(0, 1, LONGEST_STEP) * end
+        inflow = abs(orbit.model.drift(orbit.state.densities, orbit.p, times))
+        orbit.field.peaks[-1] = inflow[np.isfinite(inflow)].max(initial=0) * orbit.longest_step
 
-    @inline
-    def velocity(u: Array, p: Constants, slopes: Array, stage: int) -> None:
-        x, mass = zeros, 0.0
-        for s in range(species):
-            x = tuple_setitem(x, s, math.exp(u[s]))
-            mass += x[s]
-        for s in range(species):
-            x = tuple_setitem(x, s, max(x[s] / mass if closed else x[s], SMALLEST_SHARE))
-        r = rates(x, p)
-        for s in range(species):
-            drift = 0.0
-            for k in range(reactions):
-                if jumps[k, s]:
-                    drift += jumps[k, s] * r[k]
-            slopes[stage, s] = drift / x[s] if u[s] > -math.inf else 0.0
 
-    @inline
-    def try_step(u: Array, p: Constants, h: float, slopes: Array, trial: Array) -> Any:
-        """Put the end of a step of length h in `trial`, and return its estimated error."""
-        for stage in range(7):
-            for s in range(species):
-                change = 0.0
-                for earlier in range(stage):
-                    change += _STAGES[stage, earlier] * slopes[earlier, s]
-                trial[s] = u[s] + h * change
-            velocity(trial, p, slopes, stage)
-        worst = 0.0
-        for s in range(species):
-            error = 0.0
-            for stage in range(7):
-                error += _ERROR_WEIGHTS[stage] * slopes[stage, s]
-            worst += abs(h * error)
-        return worst if worst < math.inf else math.inf
+def _overdrawn(model: Model, start: State, trace: Array) -> str:
+    x = trace[:, -len(model.species) :]
+    if not x.min() < 0:
+        return ""
+    ruled = {each.products[0][0] for each in model.reactions if each.continuous}
+    counted = [each not in ruled for each in model.species] & (start.densities >= 0)
+    for k, s in np.argwhere((x < -1e-9 * abs(x).max()) & counted)[:1]:
+        before = max(k - 1, 0)
+        time = np.interp(0, x[[k, before], s], trace[[k, before], 0])
+        return (
+            f"{quoted(model.species[s])} goes negative near t = {time:.3g}: "
+            "a reaction goes on taking it when none is left."
+        )
+    return ""
 
-    @inline
-    def along(normal: Array, vector: Array) -> float:
-        total = 0.0
-        for s in range(species):
-            if normal[s]:
-                total += normal[s] * vector[s]
-        return total
 
-    @kernel
-    def integrate(
-        u: Array,
-        p: Constants,
-        times: Array,
-        samples: Array,
-        normal: Array,
-        level: float,
-        tolerance: float,
-    ) -> tuple[int, float, bool]:
-        slopes, trial = np.empty((7, species)), np.empty(species)
-        time, proposed, taken = 0.0, 1e-3, 0
-        # The height above the section before the step. It starts at zero, which is not below.
-        before = 0.0
-        for _ in range(MAX_STEPS):
-            h = min(proposed, times[taken] - time)
-            error = try_step(u, p, h, slopes, trial) / tolerance
-            if h == proposed or error > 1:
-                proposed = h * min(max(0.9 * error**-0.2, 0.1), 5.0)
-            if error > 1:
-                continue
-            height = along(normal, trial) - level
-            if before < 0 <= height:
-                fraction = before / (before - height)
-                if h > SHORT_STEP:
-                    # Close in with shorter steps, until a straight line is exact across one.
-                    proposed = h * max(fraction * 0.99, 0.01)
-                    continue
-                for s in range(species):
-                    if u[s] > -math.inf:
-                        u[s] += (trial[s] - u[s]) * fraction
-                return taken, time + h * fraction, True
-            arrived = h == times[taken] - time
-            time, before = times[taken] if arrived else time + h, height
-            mass = 0.0
-            for s in range(species):
-                mass += math.exp(trial[s])
-            for s in range(species):
-                u[s] = trial[s] - math.log(mass) if closed else trial[s]
-            if arrived:
-                for s in range(species):
-                    samples[taken, s] = u[s]
-                taken += 1
-                if taken == len(times):
-                    break
-        return taken, time, False
-
-    return integrate
+def why_stopped(orbit: Integration) -> Stop:
+    """For an orbit that is stuck, or has used up its budget."""
+    model, p, time, x = orbit.model, orbit.p, orbit.time, orbit.state.densities
+    when, instant = f"t = {time:.6g}", orbit.instant
+    with np.errstate(all="ignore"):
+        drift = model.drift(x, p, time)
+        if orbit.ending != STUCK:
+            fastest = np.nan_to_num(abs(model.jacobian(x, p, time).diagonal()), nan=0).argmax()
+            return Stop(
+                "budget",
+                f"The integration used up its budget of work at {when}. The model is too stiff "
+                f"for so long a time, and {quoted(model.species[fastest])} reacts fastest.",
+            )
+        growth = np.nan_to_num(instant * drift / x, nan=0) * (abs(x) >= orbit.field.peaks[:-1])
+        huge = abs(x).max() > 1e30 and time > 0
+        if huge or (np.isfinite(drift).all() and (growth * (x != 0)).max() > 1e-5):
+            name = quoted(model.species[(abs(x) if huge else growth * (x != 0)).argmax()])
+            if huge:
+                return Stop("blow-up", f"{name} blows up: it is {abs(x).max():.0e} by {when}.")
+            return Stop("blow-up", f"{name} blows up: it becomes infinite at {when}.")
+        # The trouble lies here, or an instant ahead.
+        ahead = instant * np.array([0, 1, 10, 100])
+        places = x[:, None] + np.outer(np.nan_to_num(drift, posinf=0, neginf=0), ahead)
+        reactions = [each for same in model.channels.values() for each in same]
+        program = model.program(model.expand(each.rate for each in reactions))
+        rates = tabulate(program, places, p, time + ahead).T
+    broken = np.argwhere(~np.isfinite(rates))
+    place, k = broken[0] if broken.size else (0, abs(rates[0]).argmax())
+    fault = "is undefined" if np.isnan(rates[place, k]) else "divides by zero or is infinite"
+    title = quoted(title_of(model, reactions[k]))
+    return Stop("undefined", f"The rate of {title} {fault} at {when}.")

@@ -17,7 +17,7 @@ import numpy as np
 
 from cyclic_dash.models.model import COMPLEX_STEP, Array, Constants, Model
 from cyclic_dash.solvers.deterministic.attractors import Attractor
-from cyclic_dash.solvers.deterministic.ode import follow
+from cyclic_dash.solvers.deterministic.ode import State, follow
 
 # The time step times the fastest rate of the flow. The error is of fourth order in it.
 STEP = 0.05
@@ -74,7 +74,7 @@ class Phase:
     def logs_at(self, theta: float) -> Array:
         """The point of the cycle with a given phase."""
         time = np.array([theta % self.period])
-        return follow(self.model, self.p, self.logs[0], time).logs[:, 0]
+        return follow(self.model, self.p, State.of_logs(self.logs[0]), time).logs[:, 0]
 
     def of(self, logs: Array) -> float:
         """The phase of any point, from where it lies after whole turns. NaN if that is too slow."""
@@ -83,7 +83,7 @@ class Phase:
         near = NEAR * min(float(np.ptp(cycle)), 1)
         for turns in TURNS:
             end = np.array([turns * self.period])
-            orbit = follow(self.model, self.p, logs, end, tolerance=1e-9)
+            orbit = follow(self.model, self.p, State.of_logs(logs), end, tolerance=1e-9)
             if not orbit.complete:
                 break
             logs = orbit.logs[:, 0]

@@ -10,7 +10,7 @@ from cyclic_dash.models.model import Array, Constants
 from cyclic_dash.models.papers import MAY_LEONARD
 from cyclic_dash.solvers.deterministic.attractors import Attractor, attractor_of
 from cyclic_dash.solvers.deterministic.equilibria import Equilibrium
-from cyclic_dash.solvers.deterministic.ode import Orbit, follow, to_logs
+from cyclic_dash.solvers.deterministic.ode import Orbit, State, follow
 from cyclic_dash.studies.bifurcation.families import (
     Alpha,
     Beta,
@@ -27,8 +27,8 @@ from cyclic_dash.theory import may_leonard as theory
 
 # Three quadratics with no common curve meet in at most eight points (Bézout).
 MOST_ISOLATED_EQUILIBRIA = 8
-# Where an orbit is started to find a cycle round the centre, as logarithms of its densities.
-NUDGE = np.array([0, 0, -0.01])
+# Where an orbit is started to find a cycle round the centre, as multiples of its densities.
+NUDGE = np.array([1, 1, 0.99])
 
 Densities = Annotated[
     tuple[float, ...],
@@ -64,7 +64,7 @@ def run(params: CompetitorsParams) -> Iterator[Answer]:
     p = params.alpha, params.beta, params.mu
     centre, equilibria = competitors_equilibria(p)
     isolated = len(equilibria) <= MOST_ISOLATED_EQUILIBRIA
-    start = to_logs(MAY_LEONARD, p, params.start)
+    start = State.of(params.start)
     orbit = follow(MAY_LEONARD, p, start, _sample_times(params), tolerance=1e-9)
     attractor = attractor_of(MAY_LEONARD, p, start, equilibria)
     cycle = attractor if attractor.period else cycle_round(centre, equilibria, p)
@@ -97,7 +97,7 @@ def cycle_round(
     """The limit cycle that orbits from the centre settle on, if there is one."""
     if not (centre.repels and centre.spirals and p[2]):
         return None
-    attractor = attractor_of(MAY_LEONARD, p, np.log(centre.point) + NUDGE, equilibria)
+    attractor = attractor_of(MAY_LEONARD, p, State.of(centre.point * NUDGE), equilibria)
     return attractor if attractor.kind == "limit cycle" else None
 
 
@@ -106,7 +106,7 @@ def smooth_turn(cycle: Attractor, p: Constants) -> Orbit:
     rough = cycle.one_turn(MAY_LEONARD, p, 4000)
     moved = np.cumsum(np.linalg.norm(np.diff(rough.densities), axis=0) + 1e-5)
     times = np.interp(np.linspace(0, moved[-1], 400), [0, *moved], rough.times)
-    return follow(MAY_LEONARD, p, rough.logs[:, 0], times)
+    return follow(MAY_LEONARD, p, rough.state(0), times)
 
 
 def _sample_times(params: CompetitorsParams) -> Array:

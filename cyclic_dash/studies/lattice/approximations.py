@@ -10,7 +10,8 @@ from cyclic_dash.models.games import IMITATION, imitation_constants
 from cyclic_dash.models.lattice import invasion
 from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.models.pairs import BONDS, shares_in
-from cyclic_dash.solvers.deterministic.ode import SMALLEST_SHARE, Orbit, follow, to_logs
+from cyclic_dash.solvers.deterministic.coordinates import SMALLEST_SHARE
+from cyclic_dash.solvers.deterministic.ode import Orbit, State, Stop, follow
 
 
 @dataclass(frozen=True)
@@ -25,18 +26,18 @@ class Approximation:
 
     def start(self, bonds: Array) -> Array:
         """The logarithms of the densities."""
-        # An absent pair may be made only from another absent pair, so they are seeded twice.
-        once = to_logs(self.model, self.constants, self.from_bonds(bonds))
-        return to_logs(self.model, self.constants, np.exp(once))
+        return State.of(self.from_bonds(bonds)).logs
 
     def follow(self, logs: Array, times: Array, *, tolerance: float = 1e-8) -> Orbit:
         """The orbit ends early where a density that matters is too small for the integrator."""
-        orbit = follow(self.model, self.constants, logs, times, tolerance=tolerance)
-        too_rare = (orbit.logs < math.log(SMALLEST_SHARE)).any(axis=0)
-        if not (self.cyclic and np.isfinite(logs).all() and too_rare.any()):
+        orbit = follow(self.model, self.constants, State.of_logs(logs), times, tolerance=tolerance)
+        present = np.isfinite(orbit.logs).all(axis=0)
+        too_rare = present & (orbit.logs < math.log(SMALLEST_SHARE)).any(axis=0)
+        if not (self.cyclic and too_rare.any()):
             return orbit
         end = int(too_rare.argmax())
-        return Orbit(orbit.times[:end], orbit.logs[:, :end], complete=False)
+        stop = Stop("undefined", f"A density falls below {SMALLEST_SHARE:g}.")
+        return Orbit(orbit.times[:end], orbit.logs[:, :end], orbit.densities[:, :end], stop)
 
 
 def pair_approximation(rates: Sequence[float]) -> Approximation:

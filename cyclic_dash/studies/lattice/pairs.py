@@ -10,8 +10,9 @@ import numpy as np
 from cyclic_dash.models.lattice import invasion
 from cyclic_dash.models.model import Array, Constants
 from cyclic_dash.models.pairs import BONDS, ORDERINGS, PAIRS, independent_bonds, shares_in
+from cyclic_dash.solvers.deterministic.coordinates import SMALLEST_SHARE
 from cyclic_dash.solvers.deterministic.equilibria import Equilibrium, polish
-from cyclic_dash.solvers.deterministic.ode import SMALLEST_SHARE, TOLERANCE
+from cyclic_dash.solvers.deterministic.ode import TOLERANCE
 from cyclic_dash.studies.common import DURATION, by_species
 from cyclic_dash.studies.fields import Number, Numbers, Shares
 from cyclic_dash.studies.lattice.approximations import pair_approximation

@@ -12,7 +12,7 @@ from scipy.interpolate import CubicSpline
 from scipy.special import expit
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.solvers.deterministic.ode import Section, follow, next_crossing
+from cyclic_dash.solvers.deterministic.ode import Section, State, follow, next_crossing
 from cyclic_dash.solvers.deterministic.phase import Phase
 from cyclic_dash.studies.common import by_species
 from cyclic_dash.studies.period.cycle_timing import cycle_phase
@@ -70,12 +70,12 @@ def _pieces(phase: Phase, line: Line, theta: Callable[[Array], Array]) -> list[t
     count = min(round(needed[-1]) + 1, MOST_FOLLOWED)
     places = np.interp(np.linspace(0, needed[-1], count), needed, places)
     crossings: dict[int, list[Array]] = {}
-    for logs, begin in zip(np.log(line(places)).T, theta(places), strict=True):
-        finish = next_crossing(phase.model, phase.p, logs, FINISH, patience=2 * phase.period)
+    for start, begin in zip(map(State.of, line(places).T), theta(places), strict=True):
+        finish = next_crossing(phase.model, phase.p, start, FINISH, patience=2 * phase.period)
         end = begin + OVERLAP + (finish[0] if finish else phase.period)
         numbers = np.arange(np.ceil(begin / spacing), end / spacing).astype(int)
         if numbers.size:
-            orbit = follow(phase.model, phase.p, logs, numbers * spacing - begin, tolerance=1e-8)
+            orbit = follow(phase.model, phase.p, start, numbers * spacing - begin, tolerance=1e-8)
             for number, shares in zip(numbers.tolist(), orbit.densities.T, strict=False):
                 crossings.setdefault(number, []).append(shares)
     return [(number, np.transpose(points)) for number, points in crossings.items()]

@@ -8,7 +8,7 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import CENTRE
-from cyclic_dash.solvers.deterministic.ode import follow
+from cyclic_dash.solvers.deterministic.ode import State, follow
 from cyclic_dash.solvers.deterministic.phase import Phase
 from cyclic_dash.studies.common import by_species
 from cyclic_dash.studies.fields import Number
@@ -97,7 +97,7 @@ def _reach(shares: Array) -> Array:
 
 def _orbit(phase: Phase, start: Array) -> Table:
     times = np.linspace(0, TURNS_SHOWN * phase.period, 300 * TURNS_SHOWN + 1)
-    orbit = follow(phase.model, phase.p, np.log(start), times, tolerance=1e-9)
+    orbit = follow(phase.model, phase.p, State.of(start), times, tolerance=1e-9)
     return {"t": orbit.times, **by_species(orbit.densities)}
 
 

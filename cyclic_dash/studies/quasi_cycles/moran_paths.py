@@ -8,7 +8,7 @@ from cyclic_dash.models.counts import whole_counts
 from cyclic_dash.models.games import IMITATION, cyclic_payoff, imitation_constants
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.papers import MORAN
-from cyclic_dash.solvers.deterministic.ode import follow, to_logs
+from cyclic_dash.solvers.deterministic.ode import State, follow
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.stochastic.estimates import mean_and_error
 from cyclic_dash.solvers.stochastic.gillespie import exact
@@ -40,7 +40,7 @@ def run(params: PathsParams) -> Iterator[Answer]:
     start, times = whole_counts(params.start, params.N), params.sample_times()
     # The same ODE as the Moran process has, and the simplex study has compiled it already.
     p = imitation_constants(cyclic_payoff(params.epsilon), params.mu)
-    orbit = follow(IMITATION, p, to_logs(IMITATION, p, start / params.N), times, tolerance=1e-8)
+    orbit = follow(IMITATION, p, State.of(start / params.N), times, tolerance=1e-8)
     tables = {"ode": {"t": orbit.times, **by_species(orbit.densities)}}
     yield Answer({"final": None, "absorbed": 0}, tables, "running", progress=0)
 

@@ -11,7 +11,7 @@ from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.solvers.deterministic.attractors import Attractor, attractor_of
 from cyclic_dash.solvers.deterministic.equilibria import Equilibrium, find_equilibria
-from cyclic_dash.solvers.deterministic.ode import Orbit, follow, to_logs
+from cyclic_dash.solvers.deterministic.ode import Orbit, State, follow
 from cyclic_dash.studies.common import (
     Duration,
     Epsilon,
@@ -86,14 +86,14 @@ def run(params: SimplexParams) -> Iterator[Answer]:
     model, p = IMITATION, imitation_constants(params.matrix(), params.mu)
     found = find_equilibria(model, p, np.array(params.start))
     equilibria, isolated = found.points, found.isolated
-    times, start = params.sample_times(), to_logs(model, p, params.start)
+    times, start = params.sample_times(), State.of(params.start)
     orbit = follow(model, p, start, times)
     attractor = attractor_of(model, p, start, equilibria)
 
     tables = {"orbit": _orbit_table(orbit), "equilibria": equilibria_table(equilibria)}
     for k, earlier in enumerate(params.orbits, 1):
-        logs = to_logs(model, p, earlier)
-        tables[f"orbit {k}"] = _orbit_table(follow(model, p, logs, times, tolerance=1e-8))
+        other = follow(model, p, State.of(earlier), times, tolerance=1e-8)
+        tables[f"orbit {k}"] = _orbit_table(other)
     if attractor.period:
         tables["cycle"] = _orbit_table(attractor.one_turn(model, p, 400))
 
