@@ -10,8 +10,9 @@ from cyclic_dash.models.simplex import triangular_grid
 from cyclic_dash.solvers.kernels.random import STRIDE, draw, logarithm, streams, two_uniforms
 from cyclic_dash.solvers.markov.master import NotUnique, build_chain, stationary
 from cyclic_dash.solvers.stochastic.gillespie import exact
-from cyclic_dash.solvers.stochastic.lanes import Process, rounds
+from cyclic_dash.solvers.stochastic.lanes import rounds
 from cyclic_dash.solvers.stochastic.path import ExactPath
+from cyclic_dash.solvers.stochastic.process import Process
 from cyclic_dash.solvers.stochastic.sampling import Samples
 
 MODEL, P = SCHEMES["minimal"], (0.5, 0.02)

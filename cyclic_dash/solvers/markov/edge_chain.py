@@ -14,16 +14,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import solve_banded
 
-from cyclic_dash.models.model import Array, Components, Constants, Model
-from cyclic_dash.solvers.kernels.compile import inline
+from cyclic_dash.models.expression import apply
+from cyclic_dash.models.model import Array, Constants, Model
+from cyclic_dash.solvers.stochastic.regions import Regions, count
 
 FIXED, LOST = 1.0, 2.0
-
-
-@inline
-def corner_reached(counts: Components, boundary: Components) -> float:
-    """The region for simulating the chain: 0 until the second species is fixed or lost."""
-    return FIXED * (counts[0] == 0) + LOST * (counts[1] == 0)
+# For simulating the chain: 0 until the second species is fixed or lost.
+CORNER_REACHED = Regions(FIXED * apply("==", count(0), 0) + LOST * apply("==", count(1), 0))
 
 
 @dataclass(frozen=True)

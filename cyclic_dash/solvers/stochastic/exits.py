@@ -1,4 +1,4 @@
-"""The time that a population takes to leave a region, by exact simulation.
+"""The time that a population takes to leave a region.
 
 A lane whose run ends takes up the batch's next run, and each run has a stream of its own, so no
 result depends on the order. A run that is still going counts with the time that it has had so far.
@@ -8,42 +8,44 @@ The mean is therefore a lower bound until the last run ends, and never a mean of
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cyclic_dash.models.model import Array, Constants, Model
+from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.kernels.compile import kernel
 from cyclic_dash.solvers.stochastic.estimates import mean_and_error
-from cyclic_dash.solvers.stochastic.gillespie import exact
-from cyclic_dash.solvers.stochastic.lanes import LANES, STEPS_PER_CALL, Region, column, new_batches
+from cyclic_dash.solvers.stochastic.lanes import LANES
+from cyclic_dash.solvers.stochastic.process import Process, Step
+from cyclic_dash.solvers.stochastic.regions import Regions
+from cyclic_dash.solvers.stochastic.replicas import Replicas
 
 BLOCK = 16
 # More batches let more cores help, and each one idles while its last runs end.
 RUNS_PER_BATCH, MOST_BATCHES = 4 * LANES, 16
 
 
-class Exits:
-    """One run for each stream, from `start` until `region` labels its counts other than 0.
+class Exits(Replicas):
+    """One run for each stream, from `start` until its counts are labelled other than 0.
 
-    Every state of the region must lead out of it. `budget` is in events, over all the runs.
+    A run that is absorbed first takes for ever, and has the label NaN. `budget` is in steps, over
+    all the runs.
     """
 
     def __init__(
         self,
-        model: Model,
-        p: Constants,
-        size: int,
+        process: Process,
         start: ArrayLike,
         streams: Array,
+        regions: Regions,
         *,
-        region: Region,
-        boundary: Constants = (0.0,),
         budget: float = math.inf,
     ) -> None:
-        self._arguments = (p, float(size), boundary, np.array(start, dtype=float))
         count = min(math.ceil(len(streams) / RUNS_PER_BATCH), MOST_BATCHES)
-        self.batches = new_batches(model, start, np.zeros(count * LANES, np.uint64))
+        super().__init__(process, start, np.zeros(count * LANES, np.uint64), regions)
+        self._start = np.array(start, dtype=float)
+        self.batches["home"] = 0
         self.batches["deadline"] = -np.inf
         # The run that each lane is on, within its batch, or −1.
         self._runs = np.full((count, LANES), -1)
@@ -52,17 +54,18 @@ class Exits:
         self._shares = [np.array_split(each, count) for each in (streams, self.times, self.labels)]
         self._begun = np.zeros(count, np.int64)
         self._budget = budget / count
-        self._driver = _driver(model, region)
 
     def advance(self, batch: int) -> None:
         left = self._budget - self.batches["steps"][batch].sum()
-        self._begun[batch] = self._driver(
-            self.batches[batch : batch + 1],
-            *self._arguments,
-            math.ceil(min(left / LANES, STEPS_PER_CALL) / BLOCK),
+        self._begun[batch] = self.drive(
+            _driver(self.stepper.step),
+            batch,
+            BLOCK,
+            self._start,
             self._runs[batch],
             self._begun[batch],
             *(each[batch] for each in self._shares),
+            most_steps=left / LANES,
         )
 
     def progress(self) -> Array:
@@ -73,36 +76,26 @@ class Exits:
     def finished(self) -> bool:
         return bool(self.labels.all())
 
-    @property
-    def steps(self) -> int:
-        return int(self.batches["steps"].sum())
-
-    @property
-    def clamps(self) -> int:
-        return int(self.batches["clamps"].sum())
-
     def mean_time(self) -> tuple[float, float] | None:
         """The mean over the runs begun, and its standard error. See the module's caveat."""
         times = self.times[~np.isnan(self.times)]
         if len(times) < 2:
             return None
+        if np.isinf(times).any():
+            return math.inf, 0.0
         mean, error = mean_and_error(times)
         return float(mean), float(error)
 
 
 @cache
-def _driver(model: Model, region: Region) -> Callable[..., int]:
-    step, species = exact(model, region), len(model.species)
-    zeros = (0.0,) * species
-
+def _driver(step: Step) -> Callable[..., int]:
     @kernel
     def run_exits(
         batches: Array,
-        p: Constants,
-        size: float,
-        boundary: Constants,
-        start: Array,
+        rules: Any,
+        block: int,
         blocks: int,
+        start: Array,
         runs: Array,
         begun: int,
         streams: Array,
@@ -111,17 +104,18 @@ def _driver(model: Model, region: Region) -> Callable[..., int]:
     ) -> int:
         batch = batches[0]
         for _ in range(blocks):
-            step(batch, p, size, 0.0, boundary, BLOCK)
+            step(batch, rules, block)
             running = 0
             for lane in range(LANES):
                 run = runs[lane]
                 if run >= 0:
-                    counts = column(batch.counts, lane, zeros)
-                    times[run], labels[run] = batch.clock[lane], region(counts, boundary)
+                    times[run], labels[run] = batch.clock[lane], batch.label[lane]
+                    if batch.due[lane] == math.inf and not labels[run]:
+                        times[run], labels[run] = math.inf, math.nan
                     if labels[run]:
                         runs[lane] = -1
                 if runs[lane] < 0 and begun < len(streams):
-                    for s in range(species):
+                    for s in range(len(start)):
                         batch.counts[s, lane] = start[s]
                     batch.clock[lane], batch.deadline[lane] = 0.0, math.inf
                     batch.stream[lane], runs[lane] = streams[begun], begun

@@ -9,33 +9,23 @@ A *driver* alternates between the stepper and a scalar pass that records and rel
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
-from numpy.typing import ArrayLike
 
 from cyclic_dash import settings
-from cyclic_dash.models.model import Array, Components, Constants, Model
+from cyclic_dash.models.model import Array, Components, Model
+from cyclic_dash.models.text import MOST_SPECIES
 from cyclic_dash.solvers.kernels.compile import inline
+from cyclic_dash.solvers.kernels.rows import LANES as LANES
+from cyclic_dash.solvers.kernels.rows import aligned_zeros
 from cyclic_dash.solvers.kernels.threads import in_parallel
 
-LANES = 64
-# Steps of a whole batch in one kernel call. Threads can't be killed, so a call stays near 50 ms.
+# Steps of a whole batch in one kernel call, for a model as small as the papers'. Threads can't be
+# killed, so a call stays near 50 ms.
 STEPS_PER_CALL = 200_000
-
-# region(counts, boundary) labels a state with a float, without branching.
-Region = Callable[[Components, Components], float]
-# stepper(batch, constants, size, dt, boundary, steps), for use inside a kernel.
-Stepper = Callable[[Any, Constants, float, float, Constants, int], None]
-
-
-@inline
-def anywhere(counts: Components, boundary: Components) -> float:
-    """The region for drivers that watch only the clock."""
-    return 0.0
 
 
 @inline
@@ -46,34 +36,25 @@ def column(rows: Any, lane: int, values: Components) -> Components:
     return values
 
 
-@dataclass(frozen=True)
-class Process:
-    """A population of a given size, and the method that moves it."""
-
-    model: Model
-    constants: Constants
-    size: float
-    method: Callable[[Model, Region], Stepper]
-    # The time step, for a method that has one.
-    dt: float = 0.0
-
-
 def whole_batches(replicas: float) -> int:
     """The fewest lanes, in whole batches, that hold this many replicas."""
     return LANES * math.ceil(replicas / LANES)
 
 
-def new_batches(model: Model, start: ArrayLike, streams: Array) -> Array:
-    """One record for each LANES streams. `start` is counts, for all replicas or a row for each."""
+def new_batches(model: Model, count: int) -> Array:
+    """Records of zeros. All interpreted models have the same kind, and so the same kernels."""
+    species, jumps = model.stoichiometry.T.shape if model.inlined else (MOST_SPECIES, 3)
     batch = np.dtype(
         [
-            ("counts", np.float64, (len(model.species), LANES)),
+            ("counts", np.float64, (species, LANES)),
             # The time of the last step.
             ("clock", np.float64, LANES),
             ("deadline", np.float64, LANES),
             # The region that the lane may move in.
             ("home", np.float64, LANES),
-            # When the step that the lane last considered falls: +∞ once it is absorbed.
+            # The region of the state that it last considered a step from.
+            ("label", np.float64, LANES),
+            # When that step falls: +∞ once the lane is absorbed, and NaN where a rate is unfit.
             ("due", np.float64, LANES),
             ("steps", np.float64, LANES),
             # Steps that needed a rate or a count clamped at zero.
@@ -84,24 +65,13 @@ def new_batches(model: Model, start: ArrayLike, streams: Array) -> Array:
             ("wait", np.float64, LANES),
             ("exponent", np.float64, LANES),
             ("negative", np.float64, LANES),
-            ("sums", np.float64, (len(model.jumps), LANES)),
+            ("chosen", np.uint64, LANES),
+            ("sums", np.float64, (jumps, LANES)),
             # Keeps a core's prefetching out of the next batch, which another core is writing.
             ("gap", np.uint8, 4096),
         ]
     )
-    batches = aligned_zeros(len(streams) // LANES, batch)
-    counts = np.broadcast_to(start, (len(streams), len(model.species)))
-    batches["counts"] = counts.reshape(-1, LANES, len(model.species)).transpose(0, 2, 1)
-    batches["deadline"] = np.inf
-    batches["stream"] = streams.reshape(-1, LANES)
-    return batches
-
-
-def aligned_zeros(count: int, dtype: np.dtype[Any]) -> Array:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
-    raw = np.zeros(count * dtype.itemsize + 64, np.uint8)
-    offset = -raw.ctypes.data % 64
-    return raw[offset : offset + count * dtype.itemsize].view(dtype)
+    return aligned_zeros(count, batch)
 
 
 class Ensemble(Protocol):
@@ -111,7 +81,7 @@ class Ensemble(Protocol):
         """How far each batch has come, from 0 to exactly 1."""
 
     def advance(self, batch: int) -> None:
-        """Run one batch for at most STEPS_PER_CALL steps."""
+        """Run one batch for at most about 0.1 s."""
 
 
 Kind = TypeVar("Kind", bound=Ensemble)

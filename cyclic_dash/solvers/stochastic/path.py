@@ -3,29 +3,42 @@
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 from numpy.typing import ArrayLike
 
-from cyclic_dash.models.model import Array, Constants, Model
-from cyclic_dash.solvers.kernels.compile import kernel
+from cyclic_dash.models.model import Array, Components, Constants, Model
+from cyclic_dash.solvers.kernels.compile import inline, kernel
+from cyclic_dash.solvers.kernels.interpreter import load, run
 from cyclic_dash.solvers.kernels.random import STRIDE, draw, logarithm, two_uniforms
-from cyclic_dash.solvers.stochastic.gillespie import direct_method
+from cyclic_dash.solvers.kernels.rows import cost_of
+from cyclic_dash.solvers.stochastic.gillespie import direct_method, exact, running_sums_of
+from cyclic_dash.solvers.stochastic.network import jump_table
+from cyclic_dash.solvers.stochastic.process import Process
+from cyclic_dash.solvers.stochastic.watch import Watch
 
 # Variates are drawn ahead in a loop that vectorises, which leaves little in the serial one.
 DRAWN_AHEAD = 512
 EVENTS_PER_CALL = 8192 * DRAWN_AHEAD
+# The interpreter's instructions in one call.
+INSTRUCTIONS_PER_CALL = 25_000_000
 
 
 class ExactPath:
     """A population's counts at each of the increasing `times`. Memory does not grow with events."""
 
     def __init__(
-        self, model: Model, p: Constants, size: int, start: ArrayLike, stream: int, times: Array
+        self, model: Model, p: Constants, size: float, start: ArrayLike, stream: int, times: Array
     ) -> None:
-        self._model, self._p, self._size, self._stream = model, p, size, np.uint64(stream)
-        self._times = times
+        process = Process(model, p, size, exact)
+        process.require("Exact simulation")
+        self._driver, self._rules, self._most = (_inlined if model.inlined else _interpreted)(
+            process
+        )
+        self._watch = Watch(process, start, float(times[-1]))
+        self._size, self._stream, self._times = size, np.uint64(stream), times
         self._samples = np.empty((len(times), len(model.species)))
         self._taken = 0
         self.counts = np.array(start, dtype=float)
@@ -44,11 +57,12 @@ class ExactPath:
         return 1.0 if self.finished else self._taken / len(self._times)
 
     def advance(self) -> None:
-        """Take at most EVENTS_PER_CALL events."""
+        """Run for at most about 0.1 s. Raises Breakdown."""
         position = np.uint64((int(self._stream) + self.events * int(STRIDE)) % 2**64)
-        self.clock, self._taken, events, self.absorbed, clamped = _driver(self._model)(
+        self.clock, self._taken, events, due, clamped = self._driver(
             self.counts,
-            self._p,
+            self._rules,
+            self._most,
             float(self._size),
             position,
             self.clock,
@@ -58,6 +72,8 @@ class ExactPath:
         )
         self.events += events
         self.clamped |= clamped
+        self.absorbed = due == math.inf
+        self._watch.check(self.counts[:, None], np.array([self.clock]), np.isnan([due]))
 
     def samples(self) -> tuple[Array, Array]:
         """Times, and counts of shape (times, species). An absorbed path ends at its absorption."""
@@ -67,55 +83,126 @@ class ExactPath:
         return times, counts
 
 
+# The kernel, its rules, and the most events that it may take in a call.
+Runner = tuple[Callable[..., tuple[float, int, int, float, bool]], Any, int]
+
+
+def _inlined(process: Process) -> Runner:
+    rules = process.constants, 1 / process.size
+    return _inlined_driver(process.model), rules, EVENTS_PER_CALL
+
+
 @cache
-def _driver(model: Model) -> Callable[..., tuple[float, int, int, bool, bool]]:
+def _inlined_driver(model: Model) -> Any:
+    """The state is a tuple, which lives in the processor's registers."""
     running_sums, chosen_jump = direct_method(model)
     species = len(model.species)
     zeros = (0.0,) * species
 
+    @inline
+    def take_up(counts: Array, rules: Any) -> Components:
+        state = zeros
+        for s in range(species):
+            state = tuple_setitem(state, s, counts[s])
+        return state
+
+    @inline
+    def consider(state: Components, rules: Any, pick: float) -> tuple[float, Any, bool]:
+        sums, negative = running_sums(state, rules[0], rules[1])
+        return sums[-1], chosen_jump(sums, pick), negative
+
+    @inline
+    def commit(state: Components, rules: Any, jump: Components) -> Components:
+        for s in range(species):
+            state = tuple_setitem(state, s, state[s] + jump[s])
+        return state
+
+    @inline
+    def put_down(state: Components, counts: Array) -> None:
+        for s in range(species):
+            counts[s] = state[s]
+
+    return _driver(take_up, consider, commit, put_down)
+
+
+def _interpreted(process: Process) -> Runner:
+    program = process.firing.program([process.firing.clamps, *running_sums_of(process)])
+    most = max(INSTRUCTIONS_PER_CALL // (cost_of(program, 8) + len(program.outputs) + 10), 1)
+    return _interpreted_driver(), (*load(program, ()), *jump_table(process.model)), most
+
+
+@cache
+def _interpreted_driver() -> Any:
+    """The state is the interpreter's registers, whose first hold the counts."""
+
+    @inline
+    def take_up(counts: Array, rules: Any) -> Array:
+        registers: Array = rules[1]
+        for s in range(len(counts)):
+            registers[s] = counts[s]
+        return registers
+
+    @inline
+    def consider(state: Array, rules: Any, pick: float) -> tuple[float, Any, bool]:
+        outputs = rules[2]
+        run(rules[0], state)
+        total, jump = state[outputs[-1]], 0
+        for k in range(1, len(outputs) - 1):
+            jump += state[outputs[k]] <= pick * total
+        # An infinite total becomes NaN.
+        return total + 0.0 * total, jump, state[outputs[0]] > 0
+
+    @inline
+    def commit(state: Array, rules: Any, jump: int) -> Array:
+        changed, changes = rules[3], rules[4]
+        for entry in range(len(changed)):
+            state[changed[entry, jump]] += changes[entry, jump]
+        return state
+
+    @inline
+    def put_down(state: Array, counts: Array) -> None:
+        for s in range(len(counts)):
+            counts[s] = state[s]
+
+    return _driver(take_up, consider, commit, put_down)
+
+
+def _driver(take_up: Any, consider: Any, commit: Any, put_down: Any) -> Any:
     @kernel
     def run_path(
-        state: Array,
-        p: Constants,
+        counts: Array,
+        rules: Any,
+        most: int,
         size: float,
         position: np.uint64,
         clock: float,
         times: Array,
         taken: int,
         samples: Array,
-    ) -> tuple[float, int, int, bool, bool]:
+    ) -> tuple[float, int, int, float, bool]:
         picks, waits = np.empty(DRAWN_AHEAD), np.empty(DRAWN_AHEAD)
-        counts = zeros
-        for s in range(species):
-            counts = tuple_setitem(counts, s, state[s])
-        per_capita, deadline = 1 / size, times[taken]
-        events, ended, absorbed, clamped = 0, False, False, False
-        while events < EVENTS_PER_CALL and not ended:
+        state, deadline = take_up(counts, rules), times[taken]
+        events, due, ended, clamped = 0, clock, False, False
+        while events < most and not ended:
             for k in range(DRAWN_AHEAD):
                 picks[k], waits[k] = two_uniforms(draw(position + np.uint64(events + k) * STRIDE))
             for k in range(DRAWN_AHEAD):
                 waits[k] = -logarithm(waits[k])
-            for k in range(DRAWN_AHEAD):
-                sums, negative = running_sums(counts, p, per_capita)
-                jump = chosen_jump(sums, picks[k])
-                due = clock + waits[k] / (sums[-1] * size)
-                if due >= deadline:
-                    absorbed = due == math.inf
-                    while not absorbed and taken < len(times) and due >= times[taken]:
-                        for s in range(species):
-                            samples[taken, s] = counts[s]
+            for k in range(min(DRAWN_AHEAD, most - events)):
+                total, jump, negative = consider(state, rules, picks[k])
+                due = clock + waits[k] / (total * size)
+                if not due < deadline:
+                    while taken < len(times) and times[taken] <= due < math.inf:
+                        put_down(state, samples[taken])
                         taken += 1
-                    ended = absorbed or taken == len(times)
+                    ended = taken == len(times) or not due < math.inf
                     if ended:
                         break
                     deadline = times[taken]
-                for s in range(species):
-                    counts = tuple_setitem(counts, s, counts[s] + jump[s])
-                clock = due
+                state, clock = commit(state, rules, jump), due
                 events += 1
                 clamped |= negative
-        for s in range(species):
-            state[s] = counts[s]
-        return clock, taken, events, absorbed, clamped
+        put_down(state, counts)
+        return clock, taken, events, due, clamped
 
     return run_path

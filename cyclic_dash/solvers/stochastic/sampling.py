@@ -10,19 +10,15 @@ from numpy.typing import ArrayLike
 
 from cyclic_dash.models.model import Array, Constants
 from cyclic_dash.solvers.kernels.compile import inline, kernel, select
-from cyclic_dash.solvers.stochastic.lanes import (
-    LANES,
-    STEPS_PER_CALL,
-    Process,
-    Stepper,
-    anywhere,
-    new_batches,
-)
+from cyclic_dash.solvers.stochastic.lanes import LANES
+from cyclic_dash.solvers.stochastic.process import Process, Step
+from cyclic_dash.solvers.stochastic.regions import ANYWHERE
+from cyclic_dash.solvers.stochastic.replicas import Replicas
 
 BLOCK = 8
 
 
-class Samples:
+class Samples(Replicas):
     """The counts of each replica at each of the increasing `times`.
 
     An absorbed replica keeps its last counts. Given a `pivot`, a point in the plane of the first
@@ -38,25 +34,27 @@ class Samples:
         *,
         pivot: tuple[float, float] | None = None,
     ) -> None:
-        self.process, self.times, self._pivot = process, times, pivot
-        self.batches = new_batches(process.model, start, streams)
-        self.batches["deadline"] = times[0]
+        super().__init__(process, start, streams, ANYWHERE, horizon=float(times[-1]))
+        self.times, self._pivot = times, pivot
         self._taken = np.zeros((len(self.batches), LANES), np.int64)
         self._counts = np.zeros((*self._taken.shape, len(times), len(process.model.species)))
         self._winding = np.zeros(self._taken.shape)
         self._turns = np.zeros((*self._taken.shape, len(times) if pivot else 0))
-        self._driver = _driver(process.method(process.model, anywhere), pivot is not None)
+        self.restart(start, streams)
+
+    def restart(self, start: ArrayLike, streams: Array) -> None:
+        """Begin again, with no more replicas than at first."""
+        self.place(start, streams)
+        self.batches["deadline"] = np.minimum(self.batches["deadline"], self.times[0])
+        self._taken[:] = np.where(self.batches["deadline"] > -np.inf, 0, len(self.times))
+        self._winding[:] = 0
 
     def advance(self, batch: int) -> None:
-        process = self.process
-        self._driver(
-            self.batches[batch : batch + 1],
-            process.constants,
-            float(process.size),
-            process.dt,
-            # As a constant, it would have the whole stepper unrolled.
+        self.drive(
+            _driver(self.stepper.step, self._pivot is not None),
+            batch,
             BLOCK,
-            STEPS_PER_CALL // (BLOCK * (3 if process.dt else 1)),
+            self.process.dt / 2,
             self.times,
             self._taken[batch],
             self._counts[batch],
@@ -68,17 +66,15 @@ class Samples:
     def progress(self) -> Array:
         return self._taken.mean(axis=1) / len(self.times)
 
-    @property
-    def steps(self) -> int:
-        return int(self.batches["steps"].sum())
-
     def counts(self) -> Array:
         """Shape (replicas, times, species), up to the last time that every replica has reached."""
-        return self._counts.reshape(-1, *self._counts.shape[2:])[:, : self._taken.min()]
+        return self._counts.reshape(-1, *self._counts.shape[2:])[
+            : self.replicas, : self._taken.min()
+        ]
 
     def turns(self) -> Array:
         """Net anticlockwise crossings of `cut_crossed`'s ray, with shape (replicas, times)."""
-        return self._turns.reshape(self._taken.size, -1)[:, : self._taken.min()]
+        return self._turns.reshape(self._taken.size, -1)[: self.replicas, : self._taken.min()]
 
 
 @inline
@@ -92,18 +88,10 @@ def cut_crossed(x0: Any, y0: Any, x1: Any, y1: Any) -> Any:
 
 
 @cache
-def _driver(step: Stepper, winds: bool) -> Callable[..., None]:
+def _driver(step: Step, winds: bool) -> Callable[..., None]:
     @inline
-    def watched_step(
-        batch: Any,
-        p: Constants,
-        size: float,
-        dt: float,
-        pivot: Constants,
-        last: Array,
-        turns: Array,
-    ) -> None:
-        step(batch, p, size, dt, (0.0,), 1)
+    def watched_step(batch: Any, rules: Any, pivot: Constants, last: Array, turns: Array) -> None:
+        step(batch, rules, 1)
         for lane in range(LANES):
             x, y = batch.counts[0, lane] - pivot[0], batch.counts[1, lane] - pivot[1]
             turns[lane] += cut_crossed(last[lane], last[LANES + lane], x, y)
@@ -112,11 +100,10 @@ def _driver(step: Stepper, winds: bool) -> Callable[..., None]:
     @kernel
     def run_samples(
         batches: Array,
-        p: Constants,
-        size: float,
-        dt: float,
+        rules: Any,
         block: int,
         blocks: int,
+        slack: float,
         times: Array,
         taken: Array,
         counts: Array,
@@ -133,15 +120,15 @@ def _driver(step: Stepper, winds: bool) -> Callable[..., None]:
         for _ in range(blocks):
             if winds:
                 for _ in range(block):
-                    watched_step(batch, p, size, dt, pivot, last, winding)
+                    watched_step(batch, rules, pivot, last, winding)
             else:
-                step(batch, p, size, dt, (0.0,), block)
+                step(batch, rules, block)
             running = 0
             for lane in range(LANES):
                 # A lane that has just moved has its clock at `due`, and its next step is unknown.
                 halted = batch.due[lane] > batch.clock[lane]
                 while halted and taken[lane] < len(times):
-                    if batch.due[lane] < times[taken[lane]] + dt / 2:
+                    if batch.due[lane] < times[taken[lane]] + slack:
                         break
                     for s in range(counts.shape[2]):
                         counts[lane, taken[lane], s] = batch.counts[s, lane]

@@ -10,8 +10,9 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.stochastic.circle_walk import CircleWalk, longest_time_step
 from cyclic_dash.solvers.stochastic.gillespie import exact
-from cyclic_dash.solvers.stochastic.lanes import LANES, Process, whole_batches
+from cyclic_dash.solvers.stochastic.lanes import LANES, whole_batches
 from cyclic_dash.solvers.stochastic.langevin import langevin
+from cyclic_dash.solvers.stochastic.process import Process
 from cyclic_dash.solvers.stochastic.sampling import Samples
 from cyclic_dash.studies.current.params import SimulationEffort
 from cyclic_dash.studies.current.systems import Ring, RockPaperScissors, System

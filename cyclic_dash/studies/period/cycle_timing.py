@@ -15,9 +15,11 @@ from cyclic_dash.solvers.deterministic.phase import Phase, phase_of
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.markov.master import build_chain, mean_rate, stationary
 from cyclic_dash.solvers.stochastic.gillespie import exact
-from cyclic_dash.solvers.stochastic.lanes import LANES, Process
+from cyclic_dash.solvers.stochastic.lanes import LANES
 from cyclic_dash.solvers.stochastic.langevin import langevin
-from cyclic_dash.solvers.stochastic.passages import Passages, leader, sectors_crossed
+from cyclic_dash.solvers.stochastic.passages import Passages
+from cyclic_dash.solvers.stochastic.process import Process
+from cyclic_dash.solvers.stochastic.sectors import LEADER, sectors_crossed
 from cyclic_dash.studies.common import Beta, Population, Scheme
 from cyclic_dash.studies.fields import Choice, Number
 from cyclic_dash.studies.limits import EVENTS, SAMPLES, check_simplex_states
@@ -106,6 +108,7 @@ class CycleTiming(Params):
             process,
             whole_counts(CENTRE if logs is None else np.exp(logs), size),
             streams(self.seed, self._replicas(), size, mu),
+            LEADER,
             warm_up=self._warm_up(size, mu),
             measured=math.ceil(3 * self.cycles / self._replicas()),
         )
@@ -197,7 +200,7 @@ def phase_timing(scheme: str, beta: float, mu: float, size: int) -> Estimate:
 def master_period(scheme: str, beta: float, mu: float, size: int) -> float:
     """Three sectors over the stationary net rate of crossing from one sector to the next."""
     chain = build_chain(SCHEMES[scheme], (beta, mu), size, triangular_grid(size))
-    sectors = leader(tuple(chain.states), ())
+    sectors = LEADER.of(chain.states)
     return 3 / mean_rate(chain, stationary(chain), sectors_crossed(sectors, sectors[chain.targets]))
 
 

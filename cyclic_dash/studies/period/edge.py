@@ -10,10 +10,12 @@ import numpy as np
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.solvers.kernels.random import streams
-from cyclic_dash.solvers.markov.edge_chain import FIXED, corner_reached, invasion
+from cyclic_dash.solvers.markov.edge_chain import CORNER_REACHED, FIXED, invasion
 from cyclic_dash.solvers.stochastic.exits import Exits
+from cyclic_dash.solvers.stochastic.gillespie import exact
 from cyclic_dash.solvers.stochastic.lanes import LANES, rounds
 from cyclic_dash.solvers.stochastic.path import ExactPath
+from cyclic_dash.solvers.stochastic.process import Process
 from cyclic_dash.studies.common import (
     POPULATION,
     Beta,
@@ -80,7 +82,7 @@ def run(params: EdgeParams) -> Iterator[Answer]:
             found[k, [0, 2]] = chain.fixation[0], chain.time[0]
             continue
         sources = streams(params.seed, params.runs, size, list(SCHEMES).index(params.scheme))
-        exits = Exits(model, p, size, (size - 1, 1, 0), sources, region=corner_reached)
+        exits = Exits(Process(model, p, size, exact), (size - 1, 1, 0), sources, CORNER_REACHED)
         for progress in rounds([exits]):
             yield answer(0.99 * (sum(sizes[:k]) + progress * size) / sum(sizes))
         chance = np.mean(exits.labels == FIXED)

@@ -7,14 +7,17 @@ from typing import Annotated, Any
 import numpy as np
 
 from cyclic_dash.models.counts import whole_counts
-from cyclic_dash.models.model import Array, Components
+from cyclic_dash.models.expression import apply
+from cyclic_dash.models.model import Array
 from cyclic_dash.models.papers import MORAN
 from cyclic_dash.models.simplex import CENTRE, HEIGHT, to_plane
-from cyclic_dash.solvers.kernels.compile import inline
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.markov.backward import mean_exit_time
 from cyclic_dash.solvers.markov.master import build_chain
 from cyclic_dash.solvers.stochastic.exits import Exits
+from cyclic_dash.solvers.stochastic.gillespie import exact
+from cyclic_dash.solvers.stochastic.process import Process
+from cyclic_dash.solvers.stochastic.regions import Regions, count, limit
 from cyclic_dash.studies.common import Runs
 from cyclic_dash.studies.fields import Choice, Number
 from cyclic_dash.studies.limits import EVENTS, SAMPLES, STATES
@@ -40,11 +43,11 @@ ROUNDING = 1 - 1e-12
 Point = tuple[int, float]
 
 
-@inline
-def beyond(counts: Components, boundary: Components) -> Any:
-    """1 at a squared distance from the centre, in counts, of at least the landmark; else 0."""
-    a, b, c = counts
-    return 1.0 * ((a - b) * (a - b) + (b - c) * (b - c) + (c - a) * (c - a) >= 6 * boundary[0])
+def beyond(size: int, radius: float) -> Regions:
+    """1 at this distance from the centre or more, and else 0."""
+    a, b, c = map(count, range(3))
+    spread = (a - b) ** 2 + (b - c) ** 2 + (c - a) ** 2
+    return Regions(apply(">=", spread, 6 * limit(0)), ((size * radius) ** 2 * ROUNDING,))
 
 
 class EscapeTiming(Moran):
@@ -89,13 +92,10 @@ class EscapeTiming(Moran):
     def simulation(self, size: int, radius: float) -> Exits:
         """The runs for one point. A sweep's point and the escape study's are the same."""
         return Exits(
-            MORAN,
-            self.constants,
-            size,
+            Process(MORAN, self.constants, size, exact),
             whole_counts(CENTRE, size),
             self.streams(size, radius),
-            region=beyond,
-            boundary=circle(size, radius),
+            beyond(size, radius),
             budget=self.budget,
         )
 
@@ -140,13 +140,13 @@ class EscapeTiming(Moran):
 
     def by_master_equation(self, size: int, radius: float) -> Estimate:
         start = whole_counts(CENTRE, size)
-        if beyond(tuple(start), circle(size, radius)):
+        if beyond(size, radius).of(start):
             return Estimate(0.0)
         reach = math.ceil(size * radius / HEIGHT) + 1
         near = np.arange(max(size // 3 - reach, 0), min(size // 3 + reach, size) + 1)
         a, b = (each.ravel() for each in np.meshgrid(near, near))
         states = np.array([a, b, size - a - b])
-        states = states[:, (states[2] >= 0) & (beyond(tuple(states), circle(size, radius)) == 0)]
+        states = states[:, (states[2] >= 0) & (beyond(size, radius).of(states) == 0)]
         # A population that is slow to escape spends its time on the ODE's attractor.
         logs = mean_field(self.epsilon - 1, self.mu).logs
         likeliest = start if logs is None else size * np.exp(logs)
@@ -161,11 +161,6 @@ class EscapeTiming(Moran):
 _TOO_LONG = Estimate(
     status="out of range", notes=("The escape takes too long for floating point to measure.",)
 )
-
-
-def circle(size: int, radius: float) -> tuple[float]:
-    """The landmark that `beyond` takes."""
-    return ((size * radius) ** 2 * ROUNDING,)
 
 
 def simulated_escape(exits: Exits) -> Estimate:

@@ -12,7 +12,8 @@ from cyclic_dash.solvers.deterministic.ode import State, follow
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.stochastic.estimates import mean_and_error
 from cyclic_dash.solvers.stochastic.gillespie import exact
-from cyclic_dash.solvers.stochastic.lanes import Process, rounds, whole_batches
+from cyclic_dash.solvers.stochastic.lanes import rounds, whole_batches
+from cyclic_dash.solvers.stochastic.process import Process
 from cyclic_dash.solvers.stochastic.sampling import Samples
 from cyclic_dash.studies.common import Duration, Start, by_species
 from cyclic_dash.studies.limits import EVENTS, SAMPLES

@@ -17,8 +17,9 @@ from cyclic_dash.solvers.markov.backward import share_modes
 from cyclic_dash.solvers.markov.master import Chain, build_chain, stationary
 from cyclic_dash.solvers.stochastic.estimates import mean_and_error
 from cyclic_dash.solvers.stochastic.gillespie import exact
-from cyclic_dash.solvers.stochastic.lanes import Process, rounds, whole_batches
+from cyclic_dash.solvers.stochastic.lanes import rounds, whole_batches
 from cyclic_dash.solvers.stochastic.linear_noise import LinearNoise, linear_noise
+from cyclic_dash.solvers.stochastic.process import Process
 from cyclic_dash.solvers.stochastic.sampling import Samples
 from cyclic_dash.solvers.stochastic.spectra import Fluctuations, peak_of
 from cyclic_dash.studies.fields import Choice, Number
