@@ -10,6 +10,7 @@ from typing import Any
 
 from cyclic_dash.settings import SettingError
 from cyclic_dash.solvers.kernels.threads import one_blas_thread
+from cyclic_dash.studies.files import text_in
 from cyclic_dash.studies.params import Params, Refusal
 from cyclic_dash.studies.registry import all_studies, find_study
 from cyclic_dash.studies.results import headline, result_of, writer_for
@@ -63,7 +64,13 @@ def _parser() -> argparse.ArgumentParser:
 
     run = commands.add_parser("run", help="run a study and print its summary as JSON")
     run.add_argument("study", help="one of those that `cyclic-dash studies` lists")
-    run.add_argument("values", nargs="*", metavar="name=value", default=[])
+    run.add_argument(
+        "values",
+        nargs="*",
+        metavar="name=value",
+        default=[],
+        help="name=@FILE reads the value from a file",
+    )
     run.add_argument(
         "--output",
         "-o",
@@ -112,7 +119,7 @@ def _assignments(words: list[str]) -> dict[str, str]:
             raise Refusal(word[:40], "write name=value, and put quotes round a value with spaces.")
         if name in given:
             raise Refusal(name, "it is given twice.")
-        given[name] = value
+        given[name] = text_in(name, value[1:]) if value.startswith("@") else value
     return given
 
 

@@ -132,6 +132,15 @@ class Model:
     def start(self) -> Array:
         return np.array(self._given[len(self.constants) :])
 
+    def undefined_values(self) -> list[tuple[str, float]]:
+        """Parameters that are NaN, and starts that are not finite."""
+        given = zip((*self.constants, *self.species), self._given, strict=True)
+        return [
+            (each, value)
+            for each, value in given
+            if math.isnan(value) or (math.isinf(value) and each in self.species)
+        ]
+
     @cached_property
     def _definitions(self) -> dict[str, Expression]:
         """The formulas. A reaction's name stands for its rate, unless it names something else."""

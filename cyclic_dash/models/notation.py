@@ -11,8 +11,9 @@ from cyclic_dash.models.expression import Expression, apply, name, number
 from cyclic_dash.models.operations import FUNCTIONS
 
 DEEPEST = 64
-NAME = r"[^\W\d]\w*"
-DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
+NAME = r"[^\W\d]\w*+"
+# Possessive, so that a long run of digits is never tried in every way that it could be split.
+DECIMAL = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)"
 NUMBER = rf"{DECIMAL}(?:[eE][+-]?[0-9]+)?"
 
 _TOKEN = re.compile(rf"{NUMBER}|{NAME}|[<>=!]=|&&|\|\||\S")
@@ -67,7 +68,7 @@ def in_latin(word: str) -> str:
 def nearest(word: str, known: Collection[str]) -> str | None:
     """The known name that a mistyped one most likely means."""
     plain = {in_latin(each).lower()[:64]: each for each in known}
-    close = difflib.get_close_matches(in_latin(word).lower()[:64], plain, n=1, cutoff=0.5)
+    close = difflib.get_close_matches(in_latin(word).lower()[:64], plain, n=1, cutoff=0.6)
     return plain[close[0]] if close else None
 
 

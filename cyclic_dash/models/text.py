@@ -5,7 +5,6 @@ I -> ; I
 beta = 1/2; S = 99; I = 1
 """
 
-import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -35,7 +34,7 @@ _COMMENT = re.compile(r'"[^"\n]*"|(?:#|//)[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _ARROW = re.compile("->|=>")
 _BOTH_WAYS = re.compile("<[-=]>|[⇌⇄↔⇔]")
 # 2E1 is two of E1, so a count has an exponent only where a space ends it.
-_TERM = re.compile(rf"(?:({NUMBER})\s+|({DECIMAL}))?(?:\*\s*)?(\$?)({NAME})")
+_TERM = re.compile(rf"(?:({NUMBER})\s++|({DECIMAL}))?(?:\*\s*)?(\$?)({NAME})")
 _DEFINITION = re.compile(rf"(\$?)({NAME})(?:\s+in\s+({NAME}))?\s*(?:(:=|'\s*=|=)(.*))?")
 _DECLARATION = re.compile(r"(?:(?:species|compartment|const|var|formula|substanceOnly)\s+)+(?=\S)")
 _DECORATION = re.compile(rf'model(?:\s+\*?{NAME}\s*(?:\(\s*\))?)?|end|{NAME}\s+is\s+""')
@@ -232,17 +231,16 @@ class _Draft:
 
     def _check_values(self, model: Model) -> None:
         try:
-            given = zip((*model.constants, *model.species), (*model.p, *model.start), strict=True)
+            undefined = model.undefined_values()
             model.expand(())
         except CycleError as error:
             loop = error.args[1][::-1]
             reason = f"{quoted(loop[0])} depends on itself: {quoted(' → '.join(loop))}"
             line = min(self.defined.get(each) or self.used.get(each, 1) for each in loop)
             raise Misspelt(loop[0], f"{reason}. Give one of these a number", line) from None
-        for each, value in given:
-            if math.isnan(value) or (math.isinf(value) and each in model.species):
-                reason = f"{quoted(each)} works out as {value}. Give it a finite value"
-                raise Misspelt(each, reason, self.defined.get(each, 0))
+        for each, value in undefined:
+            reason = f"{quoted(each)} works out as {value}. Give it a finite value"
+            raise Misspelt(each, reason, self.defined.get(each, 0))
 
 
 def _items(statement: str) -> Iterator[str]:

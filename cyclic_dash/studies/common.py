@@ -58,12 +58,17 @@ def by_species(
     values: Array, prefix: str = "", *, species: Sequence[str] = SPECIES
 ) -> dict[str, Array]:
     """The rows of a (species, n) array as a table's columns."""
-    return {prefix + name: row for name, row in zip(species, values, strict=True)}
+    return {_column(prefix + name): row for name, row in zip(species, values, strict=True)}
 
 
 def shares_of(columns: Table, prefix: str = "", *, species: Sequence[str] = SPECIES) -> Array:
     """A table's species as an array of shape (species, rows)."""
-    return np.array([columns[prefix + name] for name in species])
+    return np.array([columns[_column(prefix + name)] for name in species])
+
+
+def _column(name: str) -> str:
+    """A user's species must not take the place of a table's own column."""
+    return f"{name} (species)" if name in ("t", "table", "stability") else name
 
 
 def eigenvalues_of(columns: Table) -> Array:

@@ -13,6 +13,7 @@ from pydantic_core import CoreSchema, core_schema
 from cyclic_dash.studies.parsing import (
     Unreadable,
     format_number,
+    parse_assignments,
     parse_list,
     parse_matrix,
     parse_number,
@@ -164,6 +165,29 @@ class Rows(Field):
 
     def _count(self) -> str:
         return f"{'' if self.fewest == self.most else 'up to '}{self.most} rows"
+
+
+@dataclass(frozen=True, eq=False)
+class Assignments(Field):
+    """Numbers by name. The value is their text, which `parse_assignments` reads."""
+
+    def read(self, given: Any) -> str:
+        if isinstance(given, Mapping):
+            numbers = {name: Number(name).read(value) for name, value in given.items()}
+            given = self.text_of(numbers)
+        if not isinstance(given, str | None):
+            raise Unreadable(f"{self.accepts()} are needed, not {type(given).__name__}")
+        return self.text_of(parse_assignments(given or ""))
+
+    @staticmethod
+    def text_of(values: Mapping[str, float]) -> str:
+        return ", ".join(f"{name}={format_number(value)}" for name, value in values.items())
+
+    def write(self, value: str) -> str:
+        return value
+
+    def accepts(self) -> str:
+        return "pairs such as a=1.2, b=3"
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,12 +1,12 @@
 """The base of every study's parameters, and the refusal of bad ones."""
 
-import difflib
 from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from cyclic_dash.models.notation import nearest
 from cyclic_dash.studies.fields import Field, Number
 
 
@@ -23,10 +23,12 @@ class Refusal(ValueError):
 
 def unknown(name: str, known: Collection[str], what: str) -> Refusal:
     """The refusal of a name that is not among the known ones, with the likeliest meaning."""
-    by_lower_case = {each.lower(): each for each in known}
-    close = difflib.get_close_matches(name.lower(), by_lower_case, n=1)
-    hint = f"Did you mean {by_lower_case[close[0]]}?" if close else f"Try {', '.join(known)}."
-    return Refusal(name[:40], f"there is no such {what}. {hint}")
+    return Refusal(name[:40], f"there is no such {what}. {hint_for(name, known)}")
+
+
+def hint_for(name: str, known: Collection[str]) -> str:
+    close = nearest(name, known)
+    return f"Did you mean {close}?" if close else f"Try {', '.join(known)[:600]}."
 
 
 class Params(BaseModel):

@@ -5,39 +5,28 @@ Nothing is evaluated: text either matches the small grammar here or is refused w
 
 import math
 import re
-import unicodedata
 from fractions import Fraction
 
+from cyclic_dash.models.notation import NAME, quoted, tidy
 from cyclic_dash.models.simplex import SPECIES
 
 LONGEST = 4000
 
-_DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,4})?"
+_DECIMAL = r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:e[+-]?\d{1,4})?"
 _POWER = rf"{_DECIMAL}(?:\^{_DECIMAL})?"
 _NUMBER = re.compile(rf"(?:({_DECIMAL})\*)?({_POWER})(?:/({_POWER}))?(%?)", re.ASCII)
-_SUPERSCRIPT = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
-_SPELLINGS = str.maketrans(
-    {"−": "-", "–": "-", "‒": "-", "‐": "-", "⁄": "/", "×": "*", "·": "*"}
-    | dict.fromkeys("\ufeff\u200b\u200e\u200f")
-)
 
 
 class Unreadable(ValueError):
     """Text that is not what was asked for. The message says why."""
 
 
-def _quoted(text: str) -> str:
-    return f"“{text}”" if len(text) <= 40 else f"“{text[:40]}…”"
-
-
 def _tidy(text: str) -> str:
     if len(text) > LONGEST:
         raise Unreadable(f"the text is longer than {LONGEST} characters")
     if re.search(r"\d[¼-¾⅐-⅞]", text):
-        raise Unreadable(f"{_quoted(text)} has a mixed fraction; write 3/2 or 1.5")
-    text = _SUPERSCRIPT.sub(lambda match: f"^{match[0]}", text)
-    text = unicodedata.normalize("NFKC", text).translate(_SPELLINGS).replace("**", "^")
-    return re.sub(r" *([/^*]) *", r"\1", text).replace(" %", "%")
+        raise Unreadable(f"{quoted(text)} has a mixed fraction; write 3/2 or 1.5")
+    return re.sub(r" *([/^*]) *", r"\1", tidy(text)).replace(" %", "%")
 
 
 def parse_number(text: str) -> float:
@@ -47,18 +36,18 @@ def parse_number(text: str) -> float:
         raise Unreadable("a number is needed here")
     match = _NUMBER.fullmatch(_with_decimal_point(plain))
     if not match:
-        raise Unreadable(f"{_quoted(text.strip())} is not one number, such as 0.01, 1/216 or 2^17")
+        raise Unreadable(f"{quoted(text.strip())} is not one number, such as 0.01, 1/216 or 2^17")
     factor, top, bottom, percent = match.groups()
     try:
         value = float(factor or 1) * _power(top) / _power(bottom or "1") / (100 if percent else 1)
     except ZeroDivisionError:
-        raise Unreadable(f"{_quoted(plain)} divides by zero") from None
+        raise Unreadable(f"{quoted(plain)} divides by zero") from None
     except (OverflowError, ValueError):
         value = math.inf
     if not math.isfinite(value):
-        raise Unreadable(f"{_quoted(plain)} is too large, or is not a real number")
+        raise Unreadable(f"{quoted(plain)} is too large, or is not a real number")
     if value == 0 and float(factor or 1) and re.match(r"[^e^]*[1-9]", top):
-        raise Unreadable(f"{_quoted(plain)} is too small to tell from zero")
+        raise Unreadable(f"{quoted(plain)} is too small to tell from zero")
     return value + 0.0
 
 
@@ -73,7 +62,7 @@ def _power(text: str) -> float:
 def _with_decimal_point(text: str) -> str:
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
         raise Unreadable(
-            f"{_quoted(text)} is ambiguous, because a comma can mark decimals or thousands; "
+            f"{quoted(text)} is ambiguous, because a comma can mark decimals or thousands; "
             f"write {text.replace(',', '.')} or {text.replace(',', '')}"
         )
     if grouped := re.fullmatch(r"[+-]?[1-9]\d{0,2}([ ,_'’])\d{3}(?:\1\d{3})*(?:\.\d+)?", text):
@@ -86,6 +75,22 @@ def parse_list(text: str) -> tuple[float, ...]:
     return _row(re.sub(r"[\r\n]+", ";", _tidy(text)).strip("[]() ;\t"))
 
 
+def parse_assignments(text: str) -> dict[str, float]:
+    """Read a=1.2, b=3, or the same with semicolons, spaces or lines."""
+    before, *pieces = re.split(rf"(?<![\w.])({NAME})\s*[=:]", _tidy(text).strip().strip("{}"))
+    if before.strip(" \t\r\n,;"):
+        raise Unreadable(f"{quoted(before.strip())} is not name=value, as in a=1.2, b=3")
+    values = {}
+    for name, value in zip(pieces[::2], pieces[1::2], strict=True):
+        if name in values:
+            raise Unreadable(f"{quoted(name)} is given twice")
+        try:
+            values[name] = parse_number(value.strip(" \t\r\n,;"))
+        except Unreadable as error:
+            raise Unreadable(f"for {quoted(name)}, {error}") from None
+    return values
+
+
 def parse_matrix(text: str) -> tuple[tuple[float, ...], ...]:
     """Read 0 -1 2; 2 0 -1; -1 2 0, nested brackets, or cells copied from a spreadsheet.
 
@@ -94,7 +99,7 @@ def parse_matrix(text: str) -> tuple[tuple[float, ...], ...]:
     plain = _tidy(text)
     if bracketed := re.search(r"\(\s*(\d+(?:[.,]\d+)?)\s*\)", plain):
         raise Unreadable(
-            f"{_quoted(bracketed[0])} is ambiguous, because brackets can group or mark a loss; "
+            f"{quoted(bracketed[0])} is ambiguous, because brackets can group or mark a loss; "
             f"write -{bracketed[1]} or {bracketed[1]}"
         )
     plain = re.sub(r"[\])]\s*[,;]?\s*[\[(]", "\n", plain)
@@ -111,7 +116,7 @@ def parse_matrix(text: str) -> tuple[tuple[float, ...], ...]:
         labels = [cells.pop(0).lower() for cells in rows]
     headings = [heading.lower() for heading in headings[-len(labels) :]]
     if headings != labels and sorted(headings) == sorted(labels):
-        raise Unreadable(f"the columns must be in the order {_quoted(', '.join(labels))}")
+        raise Unreadable(f"the columns must be in the order {quoted(', '.join(labels))}")
     return tuple(_numbers(cells, f" of row {k}") for k, cells in enumerate(rows, 1))
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.kernels.threads import one_blas_thread
+from cyclic_dash.studies.files import text_in
 from cyclic_dash.studies.params import Params, Refusal
 from cyclic_dash.studies.registry import find_study
 from cyclic_dash.studies.study import Answer
@@ -55,12 +57,13 @@ def result_of(study: str, params: Params, answer: Answer) -> Result:
 
 
 def run(study: str, /, **params: Any) -> Result:
-    """Run a study to its end. A value may be a Python object or text such as "1/216".
+    """Run a study to its end. A value is a Python object, text such as "1/216", or a Path to read.
 
     Raises Refusal, a ValueError that names the parameter at fault.
     """
     declared = find_study(study)
-    read = declared.params.read(params)
+    files = {k: text_in(k, each) for k, each in params.items() if isinstance(each, PathLike)}
+    read = declared.params.read(params | files)
     with one_blas_thread():
         return result_of(study, read, declared.finish(read))
 
@@ -93,10 +96,17 @@ def reproduction(study: str, params: Mapping[str, Any]) -> dict[str, str]:
     words = [f"{name}={fields[name].format(value)}" for name, value in params.items()]
     arguments = ", ".join(f"{name}={value!r}" for name, value in params.items())
     return {
-        # Double quotes work in every shell, Windows' included.
-        "command": shlex.join(["cyclic-dash", "run", study, *words]).replace("'", '"'),
+        "command": " ".join(["cyclic-dash", "run", study, *map(_for_a_shell, words)]),
         "python": f"cyclic_dash.run({study!r}, {arguments})",
     }
+
+
+def _for_a_shell(word: str) -> str:
+    """Double quotes work in Windows' shells too, but only single ones keep all text from acting."""
+    # After the first equals sign, an @ would name a file.
+    word = re.sub(r"^(\w+=)@", r"\1 @", word)
+    protected = shlex.quote(word)
+    return f'"{word}"' if protected != word and not re.search(r'["$`\\!%]', word) else protected
 
 
 def to_json(result: Result) -> bytes:

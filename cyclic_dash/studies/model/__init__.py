@@ -1,0 +1,1 @@
+"""Any model that a user types or opens, through the general solvers."""
