@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import cyclic_dash
+from cyclic_dash.solvers.markov.chain import build_chain
 from cyclic_dash.solvers.markov.currents import Current, contours
-from cyclic_dash.solvers.markov.master import build_chain, stationary
+from cyclic_dash.solvers.markov.master import stationary
 from cyclic_dash.studies.current.stationary import on_grid
 from cyclic_dash.studies.current.systems import FixedPoint, Ring, RockPaperScissors
 from cyclic_dash.studies.params import Refusal

@@ -8,7 +8,8 @@ from scipy.sparse.linalg import expm_multiply
 from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.models.simplex import triangular_grid
 from cyclic_dash.solvers.kernels.random import STRIDE, draw, logarithm, streams, two_uniforms
-from cyclic_dash.solvers.markov.master import NotUnique, build_chain, stationary
+from cyclic_dash.solvers.markov.chain import build_chain
+from cyclic_dash.solvers.markov.master import NotUnique, stationary
 from cyclic_dash.solvers.stochastic.gillespie import exact
 from cyclic_dash.solvers.stochastic.lanes import rounds
 from cyclic_dash.solvers.stochastic.path import ExactPath

@@ -9,8 +9,9 @@ import cyclic_dash
 from cyclic_dash.models.games import IMITATION, cyclic_payoff, imitation_constants
 from cyclic_dash.models.papers import MORAN
 from cyclic_dash.models.simplex import triangular_grid
-from cyclic_dash.solvers.markov.backward import share_modes
-from cyclic_dash.solvers.markov.master import build_chain, stationary
+from cyclic_dash.solvers.markov.backward import modes_of
+from cyclic_dash.solvers.markov.chain import build_chain
+from cyclic_dash.solvers.markov.master import stationary
 from cyclic_dash.solvers.stochastic.estimates import mean_and_error
 from cyclic_dash.solvers.stochastic.spectra import Fluctuations, peak_of
 from cyclic_dash.studies.params import Refusal
@@ -59,7 +60,7 @@ def test_the_exact_autocovariance_is_that_of_the_whole_generator(size, p):
     generator, share = rates - np.diag(rates.sum(axis=1)), chain.states[0] / size - 1 / 3
     lags = np.array([0, 0.7, 5, 20])
     expected = [(probabilities * share) @ expm(generator * lag) @ share for lag in lags]
-    modes = share_modes(chain, probabilities, 0.5)
+    modes = modes_of(chain, probabilities, share, 0.5)
     assert modes.autocovariance(lags) == pytest.approx(expected, abs=1e-7)
 
     # Ω = tan u maps the half line to an interval.

@@ -9,7 +9,7 @@ from scipy.integrate import dblquad
 import cyclic_dash
 from cyclic_dash.models.papers import MORAN
 from cyclic_dash.models.simplex import CENTRE, to_plane, triangular_grid
-from cyclic_dash.solvers.markov.master import build_chain
+from cyclic_dash.solvers.markov.chain import build_chain
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.quasi_cycles import escape
 from cyclic_dash.theory.escape_laws import asymptote, escape_time

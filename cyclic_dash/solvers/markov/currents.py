@@ -1,10 +1,11 @@
-"""The stationary probability current of a chain, in the plane of its first two species.
+"""The stationary probability current of a chain, in the plane of its two independent species.
 
 The current has no divergence, so it has a stream function Ψ: the net flux that goes anticlockwise
 round a point. Level curves of Ψ are the streamlines, and 2πΨ is the mean angular velocity about
-that point. No jump may move a species by more than one cell.
+that point. A jump is taken as a straight line.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,11 +13,15 @@ import numpy as np
 from contourpy import contour_generator
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.solvers.markov.master import Chain, mean_rate
+from cyclic_dash.solvers.markov.chain import Chain
+from cyclic_dash.solvers.markov.master import mean_rate
+from cyclic_dash.solvers.needs import Declined, dimensions, require
 from cyclic_dash.solvers.stochastic.sampling import cut_crossed
 
 # A net flux below this share of the gross flux is rounding error.
 RESOLUTION = 1e-14
+# In the box round the states, on which Ψ is tabulated.
+MOST_CELLS = 2e7
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,19 @@ class Current:
 
     chain: Chain
     probabilities: Array
+
+    def __post_init__(self) -> None:
+        require(self.chain.model, "A probability current", dimensions(2, 2))
+
+    @cached_property
+    def places(self) -> Array:
+        """Shape (2, states)."""
+        return self.chain.states[self.chain.model.conservation.free]
+
+    @cached_property
+    def _steps(self) -> Array:
+        """Shape (jumps, 2)."""
+        return self.chain.model.stoichiometry[:, self.chain.model.conservation.free].astype(int)
 
     @cached_property
     def flux(self) -> Array:
@@ -37,14 +55,14 @@ class Current:
 
     def omega(self, pivot: Array) -> float:
         """The mean angular velocity about a point that lies on no jump."""
-        x, y = self.chain.states[:2] - np.reshape(pivot, (2, 1))
+        x, y = self.places - np.reshape(pivot, (2, 1))
         crossings = np.array([cut_crossed(x, y, x[ends], y[ends]) for ends in self.chain.targets])
         turning = mean_rate(self.chain, self.probabilities, crossings)
         return 2 * np.pi * turning if abs(turning) > self._noise_floor else 0.0
 
     def vectors(self) -> Array:
         """The current at each state, with shape (2, states). Half of a jump counts at each end."""
-        return self.chain.model.stoichiometry[:, :2].T @ (self.flux + self._arrivals()) / 2
+        return self._steps.T @ (self.flux + self._arrivals()) / 2
 
     def divergence(self) -> Array:
         """Each state's net loss of probability per unit time."""
@@ -61,13 +79,19 @@ class Current:
     @cached_property
     def _stream_function(self) -> tuple[Array, Array]:
         """Ψ at the corners of the cells, with a border of zeros, and the place of its [0, 0]."""
-        first = self.chain.states[:2].min(axis=1, keepdims=True) - 1
-        column, row = self.chain.states[:2] - first
-        downward = np.zeros((column.max() + 2, row.max() + 2))
-        for (across, up, *_), flux in zip(self.chain.model.jumps, self.flux, strict=True):
-            # A slanting jump counts half in each of its two columns.
-            for shift in (0, across):
-                downward[column + shift, row + min(up, 0)] -= up * flux / 2
+        first = self.places.min(axis=1, keepdims=True) - 1
+        box = np.ptp(self.places, axis=1) + 3
+        if box.prod() > MOST_CELLS:
+            raise Declined(f"Streamlines need states that span at most {MOST_CELLS:,.0f} cells.")
+        downward = np.zeros(box)
+        for (across, up), flux in zip(self._steps, self.flux, strict=True):
+            column, row = self.places[:, flux != 0] - first
+            half = np.sign(up) * flux[flux != 0] / 2
+            for rise in range(min(up, 0), max(up, 0)):
+                run = across * (rise + 0.5) / up
+                # A jump through a corner counts half on each side of it.
+                for shift in (math.ceil(run - 0.5), math.floor(run + 0.5)):
+                    downward[column + shift, row + rise] -= half
         return np.cumsum(downward, axis=0), first + 0.5
 
     @property

@@ -15,9 +15,12 @@ import numpy as np
 from scipy.linalg import solve_banded
 
 from cyclic_dash.models.expression import apply
+from cyclic_dash.models.firing import Firing
 from cyclic_dash.models.model import Array, Constants, Model
+from cyclic_dash.solvers.needs import Declined, dimensions, require, steady_rates, whole_individuals
 from cyclic_dash.solvers.stochastic.regions import Regions, count
 
+SOLVER = "The chain along an edge"
 FIXED, LOST = 1.0, 2.0
 # For simulating the chain: 0 until the second species is fixed or lost.
 CORNER_REACHED = Regions(FIXED * apply("==", count(0), 0) + LOST * apply("==", count(1), 0))
@@ -34,14 +37,23 @@ class Invasion:
 
 
 def invasion(model: Model, p: Constants, size: int) -> Invasion:
-    """The second species against the first. The rates must not create any other."""
-    shares = np.zeros((len(model.species), size - 1))
-    shares[1] = np.arange(1, size) / size
-    shares[0] = shares[1, ::-1]
-    rates, gains = model.rate_table(shares, p), model.stoichiometry[:, 1]
-    up, down = size * rates[gains > 0].sum(axis=0), size * rates[gains < 0].sum(axis=0)
-    del shares, rates
+    """The second species against the first, in a population of `size` with no other."""
+    require(model, SOLVER, whole_individuals, steady_rates, dimensions(1))
+    if len(model.species) < 2:
+        raise Declined(f"{SOLVER} needs two species.")
+    counts = np.zeros((len(model.species), size - 1))
+    counts[1] = np.arange(1, size)
+    counts[0] = counts[1, ::-1]
+    rates, jumps = Firing(model, p, size).propensities(counts), model.stoichiometry
+    gain = np.append([-1, 1], np.zeros(len(counts) - 2))
+    gains, losses = (jumps == gain).all(axis=1), (jumps == -gain).all(axis=1)
+    if rates[~gains & ~losses].any():
+        raise Declined(f"{SOLVER} needs every event to turn one of a pair into the other.")
+    up, down = rates[gains].sum(axis=0), rates[losses].sum(axis=0)
+    del counts, rates
     exits = up + down
+    if (np.logical_or.accumulate(down == 0) & (up == 0)).any():
+        raise Declined(f"{SOLVER} needs one species to take over, and here both can last for good.")
     up, down = up / exits, down / exits
     sources = np.zeros((size - 1, 3))
     sources[-1, 0], sources[0, 1], sources[:, 2] = up[-1], down[0], 1 / exits

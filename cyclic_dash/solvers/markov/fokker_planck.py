@@ -10,7 +10,19 @@ import numpy as np
 from scipy.special import exprel
 
 from cyclic_dash.models.model import Array, Constants, Model
-from cyclic_dash.solvers.markov.master import Chain, neighbours
+from cyclic_dash.models.notation import quoted
+from cyclic_dash.models.text import title_of
+from cyclic_dash.solvers.markov.chain import Chain, neighbours
+from cyclic_dash.solvers.needs import require, steady_rates, whole_individuals
+
+
+def opposite_jumps(model: Model) -> str | None:
+    """Along a lone jump v/D is 2N, so cells would have to be finer than one individual."""
+    for jump, (reaction, *_) in model.channels.items():
+        if tuple(-step for step in jump) not in model.channels:
+            title = quoted(title_of(model, reaction))
+            return f"an opposite to every jump, and nothing undoes {title}"
+    return None
 
 
 def discretise(
@@ -18,8 +30,9 @@ def discretise(
 ) -> Chain:
     """The chain on integer `cells`, whose densities are `centres`. Both are (species, cells).
 
-    Every jump's opposite must be a jump too. Nothing flows through the grid's edge.
+    Nothing flows through the grid's edge.
     """
+    require(model, "The Fokker–Planck grid", whole_individuals, steady_rates, opposite_jumps)
 
     def along(jump: tuple[int, ...], x: Array) -> tuple[Array, Array]:
         pair = [model.jumps.index(jump), model.jumps.index(tuple(-step for step in jump))]
@@ -31,5 +44,6 @@ def discretise(
     for jump, rate, inside in zip(model.jumps, rates, targets >= 0, strict=True):
         here = centres[:, inside]
         velocity, diffusion = along(jump, here + spacing / 2 * np.array(jump)[:, None])
-        rate[inside] = along(jump, here)[1] / spacing**2 / exprel(-spacing * velocity / diffusion)
+        peclet = spacing * velocity / np.where(diffusion > 0, diffusion, 1)
+        rate[inside] = along(jump, here)[1] / spacing**2 / exprel(-peclet)
     return Chain(model, cells, targets, rates)

@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from cyclic_dash.models.model import Array
+from cyclic_dash.solvers.markov.chain import build_chain
 from cyclic_dash.solvers.markov.currents import Current, evenly_spaced
 from cyclic_dash.solvers.markov.fokker_planck import discretise
-from cyclic_dash.solvers.markov.master import build_chain, stationary
+from cyclic_dash.solvers.markov.master import stationary
 from cyclic_dash.solvers.stochastic.sampling import cut_crossed
 from cyclic_dash.studies.current.systems import System
 from cyclic_dash.studies.limits import STATES

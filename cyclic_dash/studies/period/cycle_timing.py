@@ -13,7 +13,8 @@ from cyclic_dash.models.simplex import CENTRE, triangular_grid
 from cyclic_dash.solvers.deterministic.attractors import Attractor, central_attractor
 from cyclic_dash.solvers.deterministic.phase import Phase, phase_of
 from cyclic_dash.solvers.kernels.random import streams
-from cyclic_dash.solvers.markov.master import build_chain, mean_rate, stationary
+from cyclic_dash.solvers.markov.chain import build_chain
+from cyclic_dash.solvers.markov.master import mean_rate, stationary
 from cyclic_dash.solvers.stochastic.gillespie import exact
 from cyclic_dash.solvers.stochastic.lanes import LANES
 from cyclic_dash.solvers.stochastic.langevin import langevin

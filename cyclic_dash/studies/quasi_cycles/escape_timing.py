@@ -13,7 +13,7 @@ from cyclic_dash.models.papers import MORAN
 from cyclic_dash.models.simplex import CENTRE, HEIGHT, to_plane
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.markov.backward import mean_exit_time
-from cyclic_dash.solvers.markov.master import build_chain
+from cyclic_dash.solvers.markov.chain import build_chain
 from cyclic_dash.solvers.stochastic.exits import Exits
 from cyclic_dash.solvers.stochastic.gillespie import exact
 from cyclic_dash.solvers.stochastic.process import Process

@@ -13,8 +13,9 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.models.papers import MORAN
 from cyclic_dash.models.simplex import CENTRE, triangular_grid
 from cyclic_dash.solvers.kernels.random import streams
-from cyclic_dash.solvers.markov.backward import share_modes
-from cyclic_dash.solvers.markov.master import Chain, build_chain, stationary
+from cyclic_dash.solvers.markov.backward import modes_of
+from cyclic_dash.solvers.markov.chain import Chain, build_chain
+from cyclic_dash.solvers.markov.master import stationary
 from cyclic_dash.solvers.stochastic.estimates import mean_and_error
 from cyclic_dash.solvers.stochastic.gillespie import exact
 from cyclic_dash.solvers.stochastic.lanes import rounds, whole_batches
@@ -106,7 +107,7 @@ def run(params: QuasiCycleParams) -> Iterator[Answer]:
         yield _answer(params, "running", progress=0)
         chain, probabilities, notes = stationary_state(params)
         yield _answer(params, "running", progress=0.3)
-        modes = share_modes(chain, probabilities, abs(params.eigenvalue()))
+        modes = modes_of(chain, probabilities, chain.states[0] / params.N, abs(params.eigenvalue()))
         yield replace(_curves(params, modes.spectrum, modes.autocovariance), notes=notes)
     else:
         noise = linear_theory(params)
