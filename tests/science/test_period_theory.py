@@ -34,7 +34,7 @@ def settled(starts, phase, turns):
 @given(st.floats(0.05, 20), st.floats(-9, -0.2))
 def test_the_phase_advances_at_rate_one_all_round_the_cycle(beta, decades):
     phase = cycle_phase(beta, beta / 18 * 10**decades)
-    along, _ = phase.derivatives(MINIMAL.drift(phase.shares, phase.p).T)
+    along, _ = phase.derivatives(MINIMAL.drift(phase.densities, phase.p).T)
     assert along == pytest.approx(1, abs=1e-5)
     assert phase.hessian == pytest.approx(phase.hessian.swapaxes(1, 2), abs=1e-5)
     assert phase.delay(MINIMAL) > 0
@@ -74,7 +74,7 @@ def test_the_noise_term_is_the_papers_by_finite_differences():
     phase, model, step = cycle_phase(0.5, 2e-3), SCHEMES["noisy"], 2e-5
     drift = angle_drift(phase, "noisy")
     places = np.searchsorted(phase.times, [time_at(phase, angle) for angle in (-0.6, 0.1, 0.7)])
-    x = phase.shares[:, places]
+    x = phase.densities[:, places]
     nudges = step * np.multiply.outer(model.stoichiometry.T, [-1, 0, 1])
     across, up = to_plane(settled(x[..., None, None] + nudges[:, None], phase, 5) - 1 / 3)
     second = np.diff(np.arctan2(across, -up), 2)[..., 0] / step**2

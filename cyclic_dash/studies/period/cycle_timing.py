@@ -14,13 +14,13 @@ from cyclic_dash.solvers.deterministic.attractors import Attractor, central_attr
 from cyclic_dash.solvers.deterministic.phase import Phase, phase_of
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.markov.chain import build_chain
-from cyclic_dash.solvers.markov.master import mean_rate, stationary
+from cyclic_dash.solvers.markov.master import mean_period, stationary
 from cyclic_dash.solvers.stochastic.gillespie import exact
 from cyclic_dash.solvers.stochastic.lanes import LANES
 from cyclic_dash.solvers.stochastic.langevin import langevin
 from cyclic_dash.solvers.stochastic.passages import Passages
 from cyclic_dash.solvers.stochastic.process import Process
-from cyclic_dash.solvers.stochastic.sectors import LEADER, sectors_crossed
+from cyclic_dash.solvers.stochastic.sectors import LEADER
 from cyclic_dash.studies.common import Beta, Population, Scheme
 from cyclic_dash.studies.fields import Choice, Number
 from cyclic_dash.studies.limits import EVENTS, SAMPLES, check_simplex_states
@@ -199,10 +199,8 @@ def phase_timing(scheme: str, beta: float, mu: float, size: int) -> Estimate:
 
 
 def master_period(scheme: str, beta: float, mu: float, size: int) -> float:
-    """Three sectors over the stationary net rate of crossing from one sector to the next."""
     chain = build_chain(SCHEMES[scheme], (beta, mu), size, triangular_grid(size))
-    sectors = LEADER.of(chain.states)
-    return 3 / mean_rate(chain, stationary(chain), sectors_crossed(sectors, sectors[chain.targets]))
+    return mean_period(chain, stationary(chain), LEADER)
 
 
 def simulated_timing(passages: Passages) -> Estimate:

@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
+from scipy.integrate import simpson
+from scipy.interpolate import CubicSpline
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.papers import SCHEMES
@@ -54,13 +56,13 @@ def _turned(vectors: Array) -> Array:
 
 def angles(phase: Phase) -> Array:
     """φ at each of the phase's times. It rises by 2π."""
-    return np.unwrap(np.angle(_turned(phase.shares - CENTRE[:, None])))
+    return np.unwrap(np.angle(_turned(phase.densities - CENTRE[:, None])))
 
 
 def time_at(phase: Phase, angle: float) -> float:
     """The asymptotic phase θ at which the cycle has a given φ."""
     turn = angles(phase)
-    return float(np.interp(turn[0] + (angle - turn[0]) % (2 * np.pi), turn, phase.times))
+    return float(CubicSpline(turn, phase.times)(turn[0] + (angle - turn[0]) % (2 * np.pi)))
 
 
 @dataclass(frozen=True)
@@ -76,11 +78,11 @@ class AngleDrift:
     def period(self, size: float) -> float | None:
         """Eq. 51. None if the noise term stops φ somewhere, where the integral has a pole."""
         drift = self.speed + self.noise / (2 * size)
-        return float(np.trapezoid(self.speed / drift, self.times)) if (drift > 0).all() else None
+        return float(simpson(self.speed / drift, x=self.times)) if (drift > 0).all() else None
 
 
 def angle_drift(phase: Phase, scheme: str) -> AngleDrift:
-    model, x = SCHEMES[scheme], phase.shares
+    model, x = SCHEMES[scheme], phase.densities
     velocity = model.drift(x, phase.p)
     acceleration = np.einsum("ijt,jt->it", model.jacobian(x, phase.p), velocity)
     # φ is the imaginary part of ln z.

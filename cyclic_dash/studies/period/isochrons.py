@@ -53,7 +53,7 @@ def run(params: Cycle) -> Iterator[Answer]:
     for done, line in enumerate((_ray, _edge)):
         phases = np.empty(FOUND)
         for k, start in enumerate(line(places).T):
-            phases[k] = phase.of(np.log(start)) - origin
+            phases[k] = phase.of(start) - origin
             yield Answer(summary, status="running", progress=(done + k / FOUND) / 2)
         if np.isnan(phases).any():
             note = "Some orbits did not reach the cycle in time, so there are no isochrons."

@@ -52,7 +52,7 @@ def run(params: KickParams) -> Iterator[Answer]:
     phase = cycle_phase(params.beta, params.mu)
     theta = time_at(phase, math.radians(params.angle))
     point = np.exp(phase.logs_at(theta))
-    reach = _reach(phase.shares)
+    reach = _reach(phase.densities)
     slope, curvature = (np.interp(theta, phase.times, each) for each in phase.derivatives(reach.T))
 
     # The fine steps let the gain be followed through whole turns.
@@ -60,7 +60,7 @@ def run(params: KickParams) -> Iterator[Answer]:
     starts = point[:, None] + _reach(point[:, None]) * sizes
     phases = []
     for start in starts.T:
-        phases.append(phase.of(np.log(start)))
+        phases.append(phase.of(start))
         if len(phases) % 7 == 1:
             yield Answer(SUMMARY, status="running", progress=len(phases) / len(sizes))
     if np.isnan(phases).any():
