@@ -5,15 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from cyclic_dash.models.counts import whole_counts
 from cyclic_dash.models.model import Array
-from cyclic_dash.models.simplex import (
-    HEIGHT,
-    SPECIES,
-    from_plane,
-    to_plane,
-    triangular_grid,
-    whole_counts,
-)
+from cyclic_dash.models.simplex import HEIGHT, SPECIES, from_plane, to_plane, triangular_grid
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import MUTED, SURFACE, Trace
 from cyclic_dash.web.markup import plain
