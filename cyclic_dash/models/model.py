@@ -44,7 +44,6 @@ Derived = TypeVar("Derived")
 CLOCK = "(time)"
 # What these names mean in a model that does not define them.
 BUILT_IN = {"time": name(CLOCK), "pi": number(math.pi)}
-COMPLEX_STEP = 1e-30
 
 
 @dataclass(frozen=True)
@@ -110,6 +109,9 @@ class Model:
 
     def at_start(self, free: Sequence[str] = ()) -> Program:
         """From values for the `free` names, to every parameter's value and then the start."""
+        return assemble(self.start_formulas(free), free)
+
+    def start_formulas(self, free: Sequence[str]) -> list[Expression]:
         definitions = dict.fromkeys(self.species, ZERO) | self._definitions | dict(self.values)
         meanings = _expanded(
             {each: meaning for each, meaning in definitions.items() if each not in free},
@@ -117,7 +119,7 @@ class Model:
         )
         sizes = {each: meanings[home] for each, home in self.compartments.items()}
         start = [meanings[each] * sizes.get(each, 1) for each in self.species]
-        return assemble([*(meanings[each] for each in self.constants), *start], free)
+        return [*(meanings[each] for each in self.constants), *start]
 
     @cached_property
     def _given(self) -> Constants:

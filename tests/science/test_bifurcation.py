@@ -15,6 +15,7 @@ from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.solvers.continuation.bifurcation_curves import hopf_curves
 from cyclic_dash.solvers.continuation.branches import find_branches
 from cyclic_dash.solvers.continuation.taylor import normal_form
+from cyclic_dash.solvers.continuation.work import finished
 from cyclic_dash.solvers.deterministic.attractors import central_attractor
 from cyclic_dash.studies.bifurcation.branch_theory import outer_series
 from cyclic_dash.studies.bifurcation.families import Setting, competitors_equilibria
@@ -130,8 +131,8 @@ def test_folds_and_hopf_points(beta, folds):
 def test_the_branches_pass_through_every_equilibrium_once(beta, mu, probes):
     # Away from round numbers, at which branches cross.
     beta += 0.0123
-    family = Setting("may-leonard", {"beta": beta, "mu": mu}).family(alpha=(0, 8))
-    branches = list(find_branches(family))
+    family = finished(Setting("may-leonard", {"beta": beta, "mu": mu}).family(alpha=(0, 8)))
+    branches = list(filter(None, find_branches(family)))
     for alpha in np.array(probes) + 0.0311:
         passes = sum(np.diff(branch.values > alpha).sum() for branch in branches)
         assert passes == len(competitors_equilibria((alpha, beta, mu))[1])
@@ -234,8 +235,8 @@ def test_each_shaded_strip_is_the_region_that_its_equilibria_make_it(values, nam
 def test_the_hopf_line_is_found_in_any_window_that_it_enters(mu, margin):
     total = (2 + 6 * mu) / (1 - 6 * mu)
     window = 0, min(margin * total / 2, 20)
-    family = Setting("may-leonard", {"mu": mu}).family(alpha=window, beta=window)
-    (curve,) = hopf_curves(family)
+    family = finished(Setting("may-leonard", {"mu": mu}).family(alpha=window, beta=window))
+    (curve,) = filter(None, hopf_curves(family))
     assert curve.values.sum(axis=0) == pytest.approx(total, abs=1e-9)
 
 

@@ -10,20 +10,36 @@ from hypothesis import strategies as st
 from cyclic_dash.models.expression import name
 from cyclic_dash.models.model import Model
 from cyclic_dash.models.text import read_model
-from cyclic_dash.solvers.continuation.bifurcation_curves import fold_curves, hopf_curves
-from cyclic_dash.solvers.continuation.branches import find_branches
+from cyclic_dash.solvers.continuation import bifurcation_curves, branches
 from cyclic_dash.solvers.continuation.cycles import CycleBranch
-from cyclic_dash.solvers.continuation.family import Family
+from cyclic_dash.solvers.continuation.family import survey
 from cyclic_dash.solvers.continuation.regions import find_regions
 from cyclic_dash.solvers.continuation.taylor import equilibrium_series, normal_form
+from cyclic_dash.solvers.continuation.work import finished
 
 
-def flow(species, drift, *windows, reach=2.0):
+def find_branches(family):
+    return filter(None, branches.find_branches(family))
+
+
+def fold_curves(family):
+    return filter(None, bifurcation_curves.fold_curves(family))
+
+
+def hopf_curves(family):
+    return filter(None, bifurcation_curves.hopf_curves(family))
+
+
+def family_of(model, **windows):
+    return finished(survey(read_model(model) if isinstance(model, str) else model, windows))
+
+
+def flow(species, drift, *windows):
     """An open model with the given drift, whose constants are all free."""
     variables, constants = "xyzw"[:species], dict.fromkeys("ab"[: len(windows)], 0)
     rates = drift(*map(name, variables), *map(name, constants))
     model = Model.from_jumps(variables, np.eye(species, dtype=int).tolist(), rates, constants)
-    return Family(model, lambda *values: values, windows, reach)
+    return family_of(model, **dict(zip(constants, windows, strict=True)))
 
 
 def bifurcations(family, kind):
@@ -72,10 +88,10 @@ def test_a_loop_between_two_pitchforks_has_no_folds():
     def drift(x, a):
         return ((x - 1) * (0.09 - (a - 0.5) ** 2 - (x - 1) ** 2),)
 
-    branches = list(find_branches(flow(1, drift, (0, 1))))
-    found = sorted((each.kind, each.value) for branch in branches for each in branch.bifurcations)
+    curves = list(find_branches(flow(1, drift, (0, 1))))
+    found = sorted((each.kind, each.value) for branch in curves for each in branch.bifurcations)
     assert found == [("branch point", pytest.approx(value, abs=1e-6)) for value in (0.2, 0.8)]
-    assert sorted(np.ptp(branch.states) for branch in branches) == pytest.approx([0, 0.6], abs=2e-3)
+    assert sorted(np.ptp(branch.states) for branch in curves) == pytest.approx([0, 0.6], abs=2e-3)
 
 
 def test_a_branch_that_escapes_to_infinity_says_so():
@@ -86,7 +102,7 @@ def test_a_branch_that_escapes_to_infinity_says_so():
 
 def test_an_epidemic_in_a_closed_population_starts_at_a_branch_point():
     model = read_model("S + I -> 2I; contact*S*I; I -> S; I; contact = 2; S = 0.9; I = 0.1")
-    healthy, endemic = find_branches(Family(model, lambda contact: (contact,), ((0.2, 4),)))
+    healthy, endemic = find_branches(family_of(model, contact=(0.2, 4)))
     assert [(each.kind, each.value) for each in healthy.bifurcations] == [
         ("branch point", pytest.approx(1, abs=1e-10))
     ]
@@ -100,7 +116,7 @@ def test_a_hypercycle_of_five_species_oscillates_below_its_hopf_point():
     x = [name(each) for each in "abcde"]
     rates = [x[i] * (x[j] * x[j - 1] + name("mu")) for i, j in pairs]
     model = Model.from_jumps("abcde", jumps, rates, {"mu": 0.01, "a": 1})
-    family = Family(model, lambda mu: (mu,), ((0.008, 0.02),))
+    family = family_of(model, mu=(0.008, 0.02))
     # The centre's eigenvalues are e^(2πik/5)/5 − 5μ.
     (hopf,) = bifurcations(family, "Hopf")
     assert hopf.value == pytest.approx(math.cos(0.4 * math.pi) / 25, abs=1e-12)
@@ -118,7 +134,7 @@ def turning(growth, x, y):
 
 
 def test_unstable_cycles_turn_stable_at_a_fold_with_the_exact_period_and_multiplier():
-    family = flow(2, lambda x, y, a: turning(lambda s: a + s - s * s, x, y), (-0.5, 0.3), reach=3)
+    family = flow(2, lambda x, y, a: turning(lambda s: a + s - s * s, x, y), (-0.5, 0.3))
     form = normal_form(family.model, (0.0,), np.array([2.0, 2.0]))
     # With |q| = 1, r² = 2|z|².
     assert (form.cubic, form.lyapunov) == pytest.approx((2 + 2j, 2), abs=1e-9)
@@ -136,7 +152,7 @@ def test_unstable_cycles_turn_stable_at_a_fold_with_the_exact_period_and_multipl
 
 
 def test_cycles_that_join_two_hopf_points_say_so():
-    family = flow(2, lambda x, y, a: turning(lambda s: 0.25 - a * a - s, x, y), (-1, 1), reach=3)
+    family = flow(2, lambda x, y, a: turning(lambda s: 0.25 - a * a - s, x, y), (-1, 1))
     assert values(family, "Hopf") == pytest.approx([-0.5, 0.5], abs=1e-10)
     _, branch = cycles_from_hopf(family)
     assert (branch.ending, branch.last_value) == ("Hopf", pytest.approx(0.5, abs=0.02))
@@ -146,7 +162,7 @@ def test_a_cycle_on_a_face_is_unstable_once_an_absent_species_can_invade():
     def drift(x, y, z, a):
         return (*turning(lambda s: a - s, x, y), z * (a - 0.3 - z))
 
-    family = flow(3, drift, (-0.2, 0.6), reach=3)
+    family = flow(3, drift, (-0.2, 0.6))
     hopf = bifurcations(family, "Hopf")[0]
     assert hopf.state == pytest.approx([2, 2, 0])
     for cycle in CycleBranch.from_hopf(family, hopf):
@@ -159,11 +175,11 @@ def test_predators_and_prey_with_a_rational_rate():
         eaten = prey * predators / (1 + prey)
         return prey * (1 - prey / capacity) - eaten, eaten - predators / 2
 
-    family = flow(2, drift, (0.5, 4), reach=4)
+    family = flow(2, drift, (0.5, 4))
     assert values(family, "branch point") == pytest.approx([1], abs=1e-9)
     assert values(family, "Hopf") == pytest.approx([3], abs=1e-9)
     # The predators rest at 2 − 2/K, which is 1 + t/2 − t²/4 + t³/8 for K = 2 + t.
-    series = equilibrium_series(family.model, lambda t: (2 + t,), np.ones(2), 3)
+    series = equilibrium_series(family.model, (2.0,), "a", np.ones(2), 3)
     assert pytest.approx(np.array([[1, 0, 0, 0], [1, 0.5, -0.25, 0.125]]), abs=1e-9) == series.T
 
 
@@ -172,7 +188,7 @@ def test_the_fold_curve_of_the_cusp_catastrophe():
     a, b = curve.values
     assert (curve.kind, b.max()) == ("fold", pytest.approx(1))
     assert 27 * a**2 == pytest.approx(4 * b**3, abs=1e-10)
-    assert [(each.kind, each.values) for each in curve.boundary] == [
+    assert [(each.kind, each.values) for each in curve.special_points] == [
         ("cusp", pytest.approx((0, 0), abs=1e-9))
     ]
 
@@ -181,7 +197,7 @@ def test_the_brusselators_hopf_curve():
     def drift(x, y, a, b):
         return a - (b + 1) * x + x * x * y, b * x - x * x * y
 
-    (curve,) = hopf_curves(flow(2, drift, (0.5, 2), (1, 6), reach=4))
+    (curve,) = hopf_curves(flow(2, drift, (0.5, 2), (1, 6)))
     a, b = curve.values
     assert (a.min(), a.max()) == pytest.approx((0.5, 2))
     assert b == pytest.approx(1 + a**2, abs=1e-10)
@@ -191,9 +207,9 @@ def test_a_hopf_curve_ends_at_a_bogdanov_takens_point_and_leaves_out_neutral_sad
     def drift(x, y, a, b):
         return y - 2, a + b * (x - 2) + (x - 2) ** 2 - (x - 2) * (y - 2)
 
-    (curve,) = hopf_curves(flow(2, drift, (-0.4, 0.5), (-1, 1), reach=3))
+    (curve,) = hopf_curves(flow(2, drift, (-0.4, 0.5), (-1, 1)))
     assert set(curve.endings) == {"window", "double zero"}
-    assert curve.boundary[0].values == pytest.approx((0, 0), abs=1e-6)
+    assert curve.special_points[0].values == pytest.approx((0, 0), abs=1e-6)
 
 
 def test_regions_have_the_areas_that_their_curves_bound():

@@ -1,8 +1,7 @@
 """Pseudo-arclength continuation of the curve G(u) = 0, where G has one equation too few.
 
 A step goes along the tangent, and Newton's method returns to the curve at right angles to it, so
-a fold is no obstacle. Coordinates are scaled to be of order one. The last few are
-parameters, whose window is from 0 to 1.
+a fold is no obstacle. Coordinates are those of `axes`, and the last few are parameters.
 """
 
 from collections.abc import Callable
@@ -13,13 +12,15 @@ import numpy as np
 from scipy.optimize import brentq
 
 from cyclic_dash.models.model import Array
+from cyclic_dash.solvers.continuation.axes import LINEAR_STEP, Axes
+from cyclic_dash.solvers.continuation.work import Work
 
 # G and its derivative at u. The derivative is a matrix, or a function that solves the equations
 # in which that matrix has gained a last row: solve(row, right-hand sides).
 System = Callable[[Array], tuple[Array, Any]]
 Ending = Literal[
     "window", "loop", "extinction", "unbounded", "double zero", "Hopf", "infinite period",
-    "no convergence", "budget",
+    "kink", "no convergence", "budget",
 ]  # fmt: skip
 # Why a curve may not go on to a point, if it may not.
 Barrier = Callable[[Array], Ending | None]
@@ -28,11 +29,10 @@ Barrier = Callable[[Array], Ending | None]
 SETTLED = 1e-7
 # The angle that a step aims to turn through, in radians.
 TURN = 0.1
-LONGEST_STEP = 0.025
 SHORTEST_STEP = 1e-8
 # Two curves that pass closer than this are taken to cross.
 CROSSING = 1e-6
-MOST_STEPS = 1500
+MOST_STEPS = 2500
 
 
 class Node(NamedTuple):
@@ -42,6 +42,7 @@ class Node(NamedTuple):
     orientation: float = 0.0
 
 
+@np.errstate(all="ignore")
 def correct(system: System, guess: Array, normal: Array) -> Node | None:
     """Where the curve meets the plane through `guess` with the given normal."""
     point, last = guess, 1.0
@@ -60,7 +61,7 @@ def correct(system: System, guess: Array, normal: Array) -> Node | None:
         change, tangent = solved.T
         point, size = point - change, _length(change)
         if size < SETTLED:
-            return Node(point, tangent / _length(tangent), np.sign(orientation))
+            return Node(point, tangent / _length(tangent), float(np.sign(orientation)))
         if not size < last:
             return None
         last = size
@@ -71,8 +72,8 @@ def advance(
     system: System,
     node: Node,
     step: float,
+    axes: Axes,
     *,
-    parameters: int,
     barrier: Barrier = lambda point: None,
     shortest: float = SHORTEST_STEP,
 ) -> tuple[Node, float] | Ending:
@@ -84,16 +85,16 @@ def advance(
     ending: Ending = "no convergence"
     while step >= shortest:
         guess, normal, taken = node.point + step * node.tangent, node.tangent, step
-        ahead = correct(system, guess, normal) if _within(guess, parameters) else None
+        ahead = correct(system, guess, normal) if axes.holds(guess) else None
         beyond = ahead.point if ahead else guess
-        if not _within(beyond, parameters):
-            guess, normal, fraction = _at_edge(node.point, beyond, parameters)
-            if fraction * step < shortest:
+        if not axes.holds(beyond):
+            guess, normal, fraction = axes.exit(node.point, beyond)
+            if fraction * step < SHORTEST_STEP:
                 return "window"
             ahead, taken = correct(system, guess, normal), fraction * step
         if ahead and (blocked := barrier(ahead.point)):
             ending = blocked
-        elif ahead and _within(ahead.point, parameters):
+        elif ahead and axes.holds(ahead.point):
             bend = max(_length(ahead.tangent - node.tangent), _length(ahead.point - guess) / taken)
             jumped = ahead.orientation * node.orientation < 0 and taken > CROSSING
             if bend < 2 * TURN and not jumped:
@@ -105,23 +106,6 @@ def advance(
 
 def _length(vector: Array) -> float:
     return float(vector @ vector) ** 0.5
-
-
-def _within(point: Array, parameters: int) -> bool:
-    return all(-1e-12 <= value <= 1 + 1e-12 for value in point[-parameters:].tolist())
-
-
-def _at_edge(inside: Array, outside: Array, parameters: int) -> tuple[Array, Array, float]:
-    """Where the line between two points leaves the window, the normal there, and how far along."""
-    change = outside - inside
-    fraction, axis = min(
-        ((np.clip(outside[k], 0, 1) - inside[k]) / change[k], k)
-        for k in range(-parameters, 0)
-        if not 0 <= outside[k] <= 1 and change[k]
-    )
-    guess, normal = inside + fraction * change, np.zeros_like(inside)
-    guess[axis], normal[axis] = round(guess[axis]), np.sign(change[axis])
-    return guess, normal, float(fraction)
 
 
 @dataclass(frozen=True)
@@ -165,6 +149,12 @@ class Curve:
         fraction = brentq(along, 0, 1, xtol=1e-10) if bracketed else float(abs(last) < abs(first))
         return fraction, self.node_at(k, fraction)
 
+    def with_node(self, k: int, node: Node) -> "Curve":
+        """One more, between node k and the next."""
+        points = np.insert(self.points, k + 1, node.point, axis=0)
+        tangents = np.insert(self.tangents, k + 1, node.tangent, axis=0)
+        return Curve(self.system, points, tangents, self.endings)
+
     def passes(self, points: Array) -> Array:
         """Which of the points, of shape (points, coordinates), lie on this curve."""
         chords = np.diff(self.points, axis=0)
@@ -181,24 +171,26 @@ class Curve:
 def trace(
     system: System,
     seed: Array,
-    *,
-    parameters: int,
-    barrier: Barrier = lambda point: None,
-    copies: Callable[[Array], list[Array]] = lambda vector: [vector],
-) -> Curve | None:
+    axes: Axes,
+    barrier: Barrier,
+    copies: Callable[[Array], list[Array]],
+) -> Work[Curve | None]:
     """The curve through a point, in both directions. None if no step can be taken.
 
     `copies` gives a vector's images under a symmetry. A loop is closed at any image of its start.
     """
-    start = correct(system, seed, np.linalg.svd(system(seed)[1])[2][-1])
+    yield None
+    with np.errstate(all="ignore"):
+        derivative = np.nan_to_num(system(seed)[1], posinf=0, neginf=0)
+    start = correct(system, seed, np.linalg.svd(derivative)[2][-1])
     if start is None:
         return None
     homes = list(map(Node, copies(start.point), copies(start.tangent)))
-    onward, last = _walk(system, start, parameters, barrier, homes)
+    onward, last = yield from _walk(system, start, axes, barrier, homes)
     back, first = [start], last
     if last != "loop":
         reverse = Node(start.point, -start.tangent, -start.orientation)
-        back, first = _walk(system, reverse, parameters, barrier, [])
+        back, first = yield from _walk(system, reverse, axes, barrier, [])
     points = [node.point for node in [*back[:0:-1], *onward]]
     tangents = [-node.tangent for node in back[:0:-1]] + [node.tangent for node in onward]
     if len(points) < 2:
@@ -207,14 +199,15 @@ def trace(
 
 
 def _walk(
-    system: System, start: Node, parameters: int, barrier: Barrier, homes: list[Node]
-) -> tuple[list[Node], Ending]:
-    nodes, step = [start], LONGEST_STEP / 4
-    while len(nodes) < MOST_STEPS:
+    system: System, start: Node, axes: Axes, barrier: Barrier, homes: list[Node]
+) -> Work[tuple[list[Node], Ending]]:
+    nodes, step = [start], LINEAR_STEP / 4
+    for _ in range(MOST_STEPS):
         here = nodes[-1]
-        # Far from the origin steps may grow, so that an escape to infinity is soon seen.
-        step = min(step, LONGEST_STEP * max(1, _length(here.point[:-parameters]) ** 2))
-        outcome = advance(system, here, step, parameters=parameters, barrier=barrier)
+        step = min(step, max(axes.longest_step(here.point, here.tangent), 2 * SHORTEST_STEP))
+        outcome = advance(system, here, step, axes, barrier=barrier)
+        if outcome == "no convergence" and (leap := _leap(system, nodes, axes, barrier)):
+            nodes, here, outcome = leap[:-1], leap[-2], (leap[-1], 10 * CROSSING)
         if isinstance(outcome, str):
             return nodes, outcome
         ahead, step = outcome
@@ -222,7 +215,23 @@ def _walk(
             if _steps_over(home, here, ahead):
                 return [*nodes, home], "loop"
         nodes.append(ahead)
+        yield None
     return nodes, "budget"
+
+
+def _leap(system: System, nodes: list[Node], axes: Axes, barrier: Barrier) -> list[Node] | None:
+    """A node that falls on a crossing has no tangent. Go back a little, and step right over it."""
+    for distance in (10 * CROSSING, 300 * CROSSING):
+        gaps = (_length(node.point - nodes[-1].point) for node in nodes[::-1])
+        back, gap = next(((k, gap) for k, gap in enumerate(gaps) if gap > distance), (0, 0.0))
+        last = nodes[-1 - back]
+        guess = last.point + (gap + distance) * last.tangent
+        ahead = correct(system, guess, last.tangent) if back else None
+        if ahead and axes.holds(ahead.point) and not barrier(ahead.point):
+            miss = _length(ahead.point - guess) / (gap + distance)
+            if max(miss, _length(ahead.tangent - last.tangent)) < TURN / 10:
+                return [*nodes[:-back], ahead]
+    return None
 
 
 def _steps_over(home: Node, here: Node, ahead: Node) -> bool:
@@ -230,30 +239,3 @@ def _steps_over(home: Node, here: Node, ahead: Node) -> bool:
         return False
     detour = _length(home.point - here.point) + _length(ahead.point - home.point)
     return detour < 1.01 * _length(ahead.point - here.point)
-
-
-def project(system: System, starts: Array, *, parameters: int) -> Array:
-    """The regular solutions within the window that Newton's shortest steps reach from the starts.
-
-    All are corrected at once: `system` takes and returns arrays with a leading axis of points.
-    """
-    points, found = starts, [starts[:0]]
-    for _ in range(24):
-        residual, derivative = system(points)
-        gram = derivative @ derivative.mT
-        # The ridge keeps a singular matrix from failing the whole batch.
-        gram += (1e-14 * gram + 1e-60) * np.eye(gram.shape[-1])
-        change = (derivative.mT @ np.linalg.solve(gram, residual[..., None]))[..., 0]
-        size = np.linalg.norm(change, axis=1)
-        before, points = points, points - change / np.maximum(size, 1)[:, None]
-        # Outside its window a model may have poles. A start that only presses on the edge is lost.
-        points[:, -parameters:] = np.clip(points[:, -parameters:], 0, 1)
-        free = np.linalg.norm(points - before, axis=1) > 0.02 * np.minimum(size, 1)
-        settled = size < 1e-10
-        singular_values = np.linalg.svd(derivative[settled], compute_uv=False)
-        regular = singular_values[:, -1] > 1e-8 * singular_values[:, 0]
-        found.append(points[settled][regular & (abs(residual[settled]).max(axis=1) < 1e-7)])
-        points = points[~settled & free]
-        if not len(points):
-            break
-    return np.concatenate(found)

@@ -7,31 +7,34 @@ bifurcation, or 0 twice. The product λ_iλ_j tells these apart.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
+from itertools import combinations
 from typing import Literal
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.solvers.continuation.arclength import Curve, Ending
-from cyclic_dash.solvers.continuation.branches import FLAT, Kind
-from cyclic_dash.solvers.continuation.family import (
-    Family,
-    Subspace,
-    opposite_eigenvalues,
-    zero_eigenvalue,
-)
+from cyclic_dash.solvers.continuation.arclength import Curve, Ending, System
+from cyclic_dash.solvers.continuation.crossings import FLAT, Kind, spectra
+from cyclic_dash.solvers.continuation.family import Family
+from cyclic_dash.solvers.continuation.subspaces import Subspace, subspaces, zero_eigenvalue
+from cyclic_dash.solvers.continuation.work import Work
+from cyclic_dash.solvers.needs import dimensions, require
 
 # For each independent density, and once more.
 STARTS = 24
-# Negative equilibria can escape to infinity. Beyond this their folds barely move in the plane.
-FARTHEST = 20
+# The bialternate product has n⁴/4 entries.
+MOST_DIMENSIONS = 8
+# Negative equilibria can escape to infinity. Beyond this many times the size of the others, their
+# folds barely move in the plane.
+FARTHEST = 200
 # A curve that moves less than this in the plane, for each unit of its length, stands still there.
 STILL = 1e-5
 
 
 @dataclass(frozen=True)
-class Landmark:
+class SpecialPoint:
     kind: Literal["cusp", "double zero"]
     values: tuple[float, float]
     state: Array
@@ -44,44 +47,51 @@ class BifurcationCurve:
     kind: Kind
     values: Array
     states: Array
-    boundary: list[Landmark]
+    special_points: list[SpecialPoint]
     endings: tuple[Ending, Ending]
-
-    @property
-    def non_negative(self) -> Array:
-        return self.states.min(axis=0) > -1e-12
+    # At each point, whether every species that can't be negative is not.
+    non_negative: Array
 
 
-def hopf_curves(family: Family) -> Iterator[BifurcationCurve]:
-    """Where two eigenvalues of a non-negative equilibrium cross the imaginary axis together."""
+def hopf_curves(family: Family) -> Iterator[BifurcationCurve | None]:
+    """Where two eigenvalues cross the imaginary axis together. None is a pause."""
+    require(family.model, "Continuation in a plane", dimensions(1, MOST_DIMENSIONS))
 
     def barrier(u: Array) -> Ending | None:
-        if u[:-2].min() < -1e-14:
+        if family.negative(u):
             return "extinction"
         return "double zero" if _squared_frequency(family, u) < -FLAT else None
 
-    if len(family.model.species) - family.model.closed < 2:
+    if len(family.model.conservation.free) < 2:
         return
     known: list[Curve] = []
-    for space in family.distinct_subspaces():
-        system = space.bifurcation(opposite_eigenvalues)
-        seeds = space.solutions(system, family.scatter(STARTS * (space.freedom + 1)))
+    for space in subspaces(family):
+        system = space.bifurcation(_opposite_eigenvalues)
+        seeds = yield from _seeds(space, system, family.scatter(STARTS * (space.freedom + 1)))
         for curve in space.curves(system, seeds, barrier, known):
-            squares = _squared_frequency(family, curve.points)
-            if squares.max() < FLAT:
+            if curve is None:
+                yield None
+            elif (squares := _squared_frequency(family, curve.points)).max() < FLAT:
                 yield _outline(space, "branch point", curve, [])
             else:
                 yield _outline(space, "Hopf", curve, _double_zeros(family, curve, squares))
 
 
-def fold_curves(family: Family) -> Iterator[BifurcationCurve]:
+def fold_curves(family: Family) -> Iterator[BifurcationCurve | None]:
     """Where one eigenvalue crosses zero. Folds of negative equilibria are followed too."""
+    require(family.model, "Continuation in a plane", dimensions(1, MOST_DIMENSIONS))
+
+    def too_far(u: Array) -> Ending | None:
+        return "unbounded" if (family.states(u) < -FARTHEST * family.reach).any() else None
+
     known: list[Curve] = []
-    for space in family.distinct_subspaces():
+    for space in subspaces(family):
         system, count = space.bifurcation(zero_eigenvalue), STARTS * (space.freedom + 1)
-        starts = np.vstack([family.scatter(count // 2, lowest=low) for low in (0, -0.5, -4, -8)])
-        for curve in space.curves(system, space.solutions(system, starts), _too_far, known):
-            if abs(curve.tangents[:, -2:]).max() < STILL:
+        starts = np.vstack([family.scatter(count // 2, lowest=low) for low in (0, -0.5, -4, -30)])
+        seeds = yield from _seeds(space, system, starts)
+        for curve in space.curves(system, seeds, too_far, known):
+            if curve is None or abs(curve.tangents[:, -2:]).max() < STILL:
+                yield None
                 continue
             # At a fold the zero eigenvalue belongs to the subspace, and not to an invader.
             within = space.equilibrium(curve.points)[1][..., :-2]
@@ -91,13 +101,30 @@ def fold_curves(family: Family) -> Iterator[BifurcationCurve]:
                 yield _outline(space, "branch point", curve, [])
 
 
-def _too_far(u: Array) -> Ending | None:
-    return "unbounded" if abs(u).max() > FARTHEST else None
+def _seeds(space: Subspace, system: System, starts: Array) -> Work[Array]:
+    starts = np.vstack([space.own(space.family.seeds), starts])
+    inside = yield from space.solutions(system, starts)
+    return np.vstack([inside, (yield from space.solutions(system, starts, pinned=True))])
+
+
+def _opposite_eigenvalues(jacobians: Array) -> Array:
+    """The product of λ_i + λ_j over all pairs: the determinant of the bialternate product."""
+    return np.linalg.det(np.tensordot(jacobians, _bialternate(jacobians.shape[-1]), axes=2))
+
+
+@cache
+def _bialternate(size: int) -> Array:
+    """The linear map from J to its action W → JW + WJᵀ on antisymmetric matrices."""
+    wedges = np.zeros((size * (size - 1) // 2, size, size))
+    for k, (i, j) in enumerate(combinations(range(size), 2)):
+        wedges[k, i, j], wedges[k, j, i] = 1, -1
+    return np.einsum("aik,bjk->ijab", wedges, wedges)
 
 
 def _squared_frequency(family: Family, u: Array) -> Array:
-    """λ_iλ_j for the pair of eigenvalues whose sum is nearest to zero."""
-    eigenvalues = np.linalg.eigvals(family.jacobians(u))
+    """λ_iλ_j for the pair of eigenvalues whose sum is nearest to zero, in units of the fastest."""
+    eigenvalues, flat = spectra(family, u)
+    eigenvalues *= FLAT / flat[..., None]
     one, other = (eigenvalues[..., k] for k in np.triu_indices(eigenvalues.shape[-1], 1))
     nearest = abs(one + other).argmin(axis=-1, keepdims=True)
     return np.take_along_axis(one * other, nearest, axis=-1)[..., 0].real
@@ -138,10 +165,11 @@ def _cusps(curve: Curve) -> list[Array]:
 
 def _outline(space: Subspace, kind: Kind, curve: Curve, special: list[Array]) -> BifurcationCurve:
     family, points = space.family, space.snap(curve.points)
-    boundary = []
+    marked = []
     for point in special:
         across, up = map(float, family.values(point))
         name: Literal["cusp", "double zero"] = "cusp" if kind == "fold" else "double zero"
-        boundary.append(Landmark(name, (across, up), family.states(point)))
+        marked.append(SpecialPoint(name, (across, up), family.states(point)))
     values = np.array(family.values(points))
-    return BifurcationCurve(kind, values, family.states(points), boundary, curve.endings)
+    allowed = ((points[:, :-2] > -1e-12) | family.signed).all(axis=1)
+    return BifurcationCurve(kind, values, family.states(points), marked, curve.endings, allowed)

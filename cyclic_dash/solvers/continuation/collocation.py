@@ -5,7 +5,7 @@ gives the period to eleventh order. The mesh moves to where the orbit does, so a
 for most of its period costs no more than a round one. Gauss points would gain an order, but leave
 fast decay undamped on the long intervals. Unstable cycles are found as easily as stable ones.
 
-The coordinates v are logarithms of densities, or of their ratios in a closed population.
+The coordinates v are those of a `CycleField`.
 """
 
 from collections.abc import Callable
@@ -15,10 +15,12 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.polynomial import legendre, polynomial
 
-from cyclic_dash.models.model import COMPLEX_STEP, Array
-from cyclic_dash.solvers.continuation.family import Family
+from cyclic_dash.models.model import Array
+from cyclic_dash.solvers.continuation.cycle_field import CycleField
 
-INTERVALS = 48
+INTERVALS, MOST_INTERVALS, MOST_ROWS = 48, 240, 960
+# The most, on one interval, of the seventh root of the error.
+ROUGHNESS = 0.6
 DEGREE = 6
 EVEN_MESH = np.linspace(0, 1, INTERVALS + 1)
 
@@ -31,37 +33,6 @@ _QUADRATURE = np.linalg.solve(
 )
 _VALUES = polynomial.polyval(_RADAU, _BASIS).T
 _SLOPES = polynomial.polyval(_RADAU, polynomial.polyder(_BASIS)).T
-
-
-@dataclass(frozen=True, eq=False)
-class Chart:
-    """Logarithmic coordinates for the species that are `present`. Their axis comes last."""
-
-    family: Family
-    present: Array
-
-    def coordinates(self, logs: Array) -> Array:
-        """It is linear, so it carries velocities too."""
-        v = logs[..., self.present]
-        return v[..., :-1] - v[..., -1:] if self.family.model.closed else v
-
-    def densities(self, v: Array) -> Array:
-        x = np.zeros((*v.shape[:-1], len(self.present)), v.dtype)
-        if self.family.model.closed:
-            v = np.concatenate([v, np.zeros_like(v[..., :1])], axis=-1)
-        # Newton's method may overshoot on its way.
-        x[..., self.present] = np.exp(np.where(abs(v.real) < 300, v, np.sign(v.real) * 300))
-        return x / x.sum(axis=-1, keepdims=True) if self.family.model.closed else x
-
-    def field(self, v: Array, fraction: float) -> tuple[Array, Array]:
-        """g, and its derivatives by v and then by the parameter's fraction of its window."""
-        size, family = v.shape[-1], self.family
-        steps = 1j * COMPLEX_STEP * np.eye(size + 1)
-        x = self.densities(v[..., None, :] + steps[:, :-1])
-        p = family.constants(*family.values(fraction + steps[:, -1:]))
-        drift = np.moveaxis(family.model.drift(np.moveaxis(x, -1, 0), p), 0, -1)
-        g = self.coordinates(drift / np.where(self.present, x, 1))
-        return g[..., 0, :].real, g.imag.mT / COMPLEX_STEP
 
 
 @dataclass(frozen=True)
@@ -95,7 +66,7 @@ class Profile:
         return self.nodes - (self.weights * self.nodes).sum(axis=(0, 1))
 
     def better_mesh(self) -> Array:
-        """One that spreads the error evenly. That goes as the next derivative."""
+        """One that spreads the error evenly, and keeps it small. It goes as the next derivative."""
         widths = np.diff(self.mesh)[:, None]
         highest = _BASIS[-1] @ self.pieces / widths**DEGREE
         jumps = abs(highest - np.roll(highest, 1, axis=0)) / (widths + np.roll(widths, 1))
@@ -103,7 +74,10 @@ class Profile:
         # No interval may grow so long that the orbit's slow decay goes unresolved.
         density += 0.03 * (density @ widths[:, 0]) + 1e-30
         reached = np.concatenate([[0], np.cumsum(density * widths[:, 0])])
-        return np.interp(EVEN_MESH, reached / reached[-1], self.mesh)
+        # The dense system has a row for each coordinate on each interval.
+        most = max(min(MOST_INTERVALS, MOST_ROWS // self.nodes.shape[-1]), INTERVALS)
+        intervals = int(np.clip(reached[-1] / ROUGHNESS, INTERVALS, most))
+        return np.interp(np.linspace(0, reached[-1], intervals + 1), reached, self.mesh)
 
 
 class Collocation:
@@ -115,8 +89,8 @@ class Collocation:
     # A step of one unit multiplies the period by e to this power.
     PERIOD_SCALE = 4.0
 
-    def __init__(self, chart: Chart, reference: Profile, scale: float) -> None:
-        self.chart, self.mesh = chart, reference.mesh
+    def __init__(self, field: CycleField, reference: Profile, scale: float) -> None:
+        self.field, self.mesh = field, reference.mesh
         self._shape, self._weights = reference.nodes.shape, np.sqrt(reference.weights) / scale
         slopes = _QUADRATURE[:, None] * (_SLOPES @ reference.pieces)
         phase = _VALUES.T @ slopes
@@ -124,19 +98,19 @@ class Collocation:
         self._phase = (phase[:, :-1] / self._weights).ravel()
         self._phase /= np.linalg.norm(self._phase)
 
-    def pack(self, profile: Profile, log_period: float, fraction: float) -> Array:
+    def pack(self, profile: Profile, log_period: float, parameter: float) -> Array:
         weighted = (Profile.of(profile, self.mesh).nodes * self._weights).ravel()
-        return np.append(weighted, [log_period / self.PERIOD_SCALE, fraction])
+        return np.append(weighted, [log_period / self.PERIOD_SCALE, parameter])
 
     def unpack(self, point: Array) -> tuple[Profile, float, float]:
         profile = Profile(self.mesh, point[:-2].reshape(self._shape) / self._weights)
         return profile, float(point[-2] * self.PERIOD_SCALE), float(point[-1])
 
     def __call__(self, point: Array) -> tuple[Array, Callable[[Array, Array], Array]]:
-        profile, log_period, fraction = self.unpack(point)
+        profile, log_period, parameter = self.unpack(point)
         intervals, _, size = self._shape
         durations = np.exp(log_period) * np.diff(self.mesh)[:, None, None]
-        g, derivatives = self.chart.field(_VALUES @ profile.pieces, fraction)
+        g, derivatives = self.field.velocity(_VALUES @ profile.pieces, parameter)
         g, derivatives = durations * g, durations[..., None] * derivatives
         by_nodes = (
             _SLOPES[:, None, :, None] * np.eye(size)[:, None]

@@ -1,222 +1,243 @@
-"""A model with one or two free parameters, and the equations that continuation solves for it.
+"""A model with one or two free parameters, surveyed so that its curves can be followed.
 
-A point u lists the densities, and then the parameters as fractions of their windows. Arrays of
-points have the coordinates on their last axis.
-
-Symmetry and extinction make curves cross, and at a crossing Newton's method is singular. So each
-curve is followed within the smallest invariant subspace that holds it: a face on which some
-species are absent, or the line on which all are equal.
+A point u lists the species and then the parameters, in the coordinates of `axes`. Arrays of points
+have the coordinates on their last axis.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
-from itertools import combinations, product
+from functools import cached_property
 
 import numpy as np
 
-from cyclic_dash.models.model import COMPLEX_STEP, Array, Components, Constants, Model
-from cyclic_dash.solvers.continuation.arclength import (
-    Barrier,
-    Curve,
-    Ending,
-    System,
-    project,
-    trace,
-)
-from cyclic_dash.solvers.kernels.threads import one_blas_thread
+from cyclic_dash.models.model import Array, Constants, Model
+from cyclic_dash.models.notation import quoted
+from cyclic_dash.models.program import Program
+from cyclic_dash.solvers.continuation.axes import Axes, Window, scale_of
+from cyclic_dash.solvers.continuation.equations import Equations
+from cyclic_dash.solvers.continuation.work import Work
+from cyclic_dash.solvers.deterministic.equilibria import find_equilibria
+from cyclic_dash.solvers.deterministic.faces import invariant_faces, signed_species
+from cyclic_dash.solvers.needs import Declined, dimensions, require, steady_rates
 
-# A number for each of a stack of Jacobians, which is zero at a bifurcation.
-Test = Callable[[Array], Array]
+# The fractions of the window at which equilibria are sought first. The last two are near its ends.
+SAMPLES = np.array([[0.4142, 0.8284, 0.1716, 0.6180, 0.0031, 0.9973]]).T
+SAMPLES = np.hstack([SAMPLES, SAMPLES[[2, 1, 3, 0, 4, 5]]])
+# All the faces of eight species that never mutate.
+MOST_FACES = 256
+# As a share of a parameter's size.
+NARROWEST = 1e-6
+# A linear axis resolves what is this many times smaller than its scale.
+RESOLVED = 30
 
-# The tests' central differences steer Newton's method. They don't limit its accuracy.
-DIFFERENCE = 1e-5
-# A curve that goes this far has gone to infinity.
-UNBOUNDED = 1e3
-MOST_CURVES = 24
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Family:
     model: Model
-    # The model's constants as a function of the free parameters, in plain arithmetic.
-    constants: Callable[..., Components]
-    windows: tuple[tuple[float, float], ...]
-    # The size of the largest densities to look for.
-    reach: float = 1.0
+    names: tuple[str, ...]
+    axes: Axes
+    # For each species: where its axis turns logarithmic, the size of its largest equilibria, and
+    # whether it may be negative.
+    scales: Array
+    reach: Array
+    signed: Array
+    # Who is present on each invariant face, the smallest first.
+    faces: Array
+    # Whether the model and its totals have the cyclic symmetry.
+    cyclic: bool
+    # The equilibria that the survey found, as points.
+    seeds: Array
+
+    @property
+    def windows(self) -> tuple[Window, ...]:
+        return self.axes.windows
+
+    @cached_property
+    def equations(self) -> Equations:
+        return Equations(self.model, self.names)
+
+    @cached_property
+    def every_scale(self) -> Array:
+        return np.concatenate([self.scales, self.axes.scales])
 
     def states(self, u: Array) -> Array:
         """Shape (species, ...)."""
-        return self.reach * u[..., : len(self.model.species)].T
+        return (self.scales * np.sinh(u[..., : len(self.scales)])).T
 
     def values(self, u: Array) -> list[Array]:
         """The free parameters, each of shape (...)."""
-        fractions = u[..., -len(self.windows) :].T
-        return [
-            low + f * (high - low) for f, (low, high) in zip(fractions, self.windows, strict=True)
-        ]
+        return list(self.axes.values(u).T)
+
+    @cached_property
+    def _given(self) -> Program:
+        return self.model.at_start(self.names)
 
     def constants_at(self, *values: float) -> Constants:
-        return tuple(float(each) for each in self.constants(*values))
+        return tuple(map(float, self._given(values)[: len(self.model.constants)]))
+
+    def start_at(self, *values: float) -> Array:
+        return np.array(self._given(values)[len(self.model.constants) :], dtype=float)
+
+    def tables(self, u: Array) -> tuple[Array, Array]:
+        return self.equations.with_gross(self.every_scale * np.sinh(u))
 
     def jacobians(self, u: Array) -> Array:
-        """In the independent densities, with shape (..., i, j), for one point or a list."""
-        return self.model.free_jacobian(self.states(u), self.constants(*self.values(u))).T.mT
+        """In the independent species, with shape (..., i, j)."""
+        return self._within_totals(self.equations(self.every_scale * np.sinh(u)))
+
+    def linearised(self, u: Array) -> tuple[Array, Array]:
+        """The Jacobians, and the fastest turnover of any species at each point."""
+        table, gross = self.tables(u)
+        # A rate such as √x has an infinite slope at zero.
+        if not np.isfinite(gross).all():
+            table, gross = (np.nan_to_num(x, posinf=1e100, neginf=-1e100) for x in (table, gross))
+        turnover = gross[..., : len(self.scales), 1:].diagonal(0, -2, -1).max(axis=-1)
+        return self._within_totals(table), turnover
+
+    def _within_totals(self, table: Array) -> Array:
+        n, conservation = len(self.scales), self.model.conservation
+        slopes = table[..., :n, 1 : n + 1]
+        if not len(conservation.laws):
+            return slopes
+        return slopes[..., conservation.free, :] @ conservation.link
+
+    def kinked(self, u: Array, within: float) -> Array:
+        """Whether the drift or its slopes jump within this distance of each point."""
+        if self.equations.smooth:
+            return np.zeros(u.shape[:-1], bool)
+        n = len(self.scales)
+        # An absent species stays absent.
+        movable = np.append(self.signed, np.ones(len(self.axes), bool)) | (u != 0)
+        nudges = within * (quasi_random(4, u.shape[-1]) - 0.5)
+        nudges = np.vstack([0 * nudges[0], nudges, -nudges])
+        tables, gross = self.tables(u[..., None, :] + nudges * movable[..., None, :])
+        units = np.concatenate([np.ones_like(u[..., :1]), self.scales * np.cosh(u[..., :n])], -1)
+        jumps = np.ptp(tables[..., : n + 1], axis=-3) * units[..., None, :]
+        sizes = gross[..., : n + 1].max(axis=-3) @ units[..., None]
+        return (jumps > (1e-6 + 100 * within) * sizes).any(axis=(-2, -1))
+
+    def negative(self, u: Array) -> bool:
+        """Rounding error must not end a branch at the edge of a window, where μ = 0."""
+        return any(
+            x < -1e-14 and not free for x, free in zip(u.tolist(), self.signed, strict=False)
+        )
 
     def rotations(self, u: Array) -> list[Array]:
         """The points, and their copies under the model's symmetry."""
-        n = len(self.model.species)
+        n = len(self.scales)
         return [
             np.concatenate([np.roll(u[..., :n], k, axis=-1), u[..., n:]], axis=-1)
-            for k in range(n if self.model.cyclic else 1)
+            for k in range(n if self.cyclic else 1)
         ]
 
     def scatter(self, count: int, *, lowest: float = 0.0) -> Array:
-        """Points spread evenly over the window, with densities from `lowest` to about `reach`."""
-        n = len(self.model.species)
-        points = quasi_random(count, n + len(self.windows) + 1)
+        """Points spread evenly over the window, with densities from `lowest` times `reach` up."""
+        n = len(self.scales)
+        points = quasi_random(count, n + len(self.axes) + 1)
         # Some start at the window's edges and corners, which a curve may only just enter.
         fractions = np.clip(1.4 * points[:, n:-1] - 0.2, 0.003, 0.997)
         # Rare species matter: many equilibria lie near a face.
         x = points[:, :n] ** 2
-        x /= x.sum(axis=1, keepdims=True)
-        if not self.model.closed:
-            x *= 0.05 + points[:, -1:] * np.where(np.arange(count) % 4, 1.2, n)[:, None]
-        return np.hstack([x + lowest * (x.sum(axis=1, keepdims=True) - n * x), fractions])
-
-    @cached_property
-    def subspaces(self) -> list["Subspace"]:
-        """The invariant ones, the smallest first."""
-        n = len(self.model.species)
-        faces = [np.diag(present) for present in product((0.0, 1.0), repeat=n)]
-        candidates = [*faces[self.model.closed :], *([np.full((n, n), 1 / n)] if n > 1 else [])]
-        spaces = (Subspace(self, projector) for projector in sorted(candidates, key=np.trace))
-        return [space for space in spaces if space.is_invariant()]
-
-    def distinct_subspaces(self) -> Iterator["Subspace"]:
-        """Of faces that the model's symmetry maps to each other, only the first."""
-        for space in self.subspaces:
-            images = [tuple(each) for each in self.rotations(np.diag(space.projector))]
-            if images[0] == min(images):
-                yield space
-
-
-@dataclass(frozen=True, eq=False)
-class Subspace:
-    family: Family
-    projector: Array
-
-    @property
-    def freedom(self) -> int:
-        """How many independent densities it has."""
-        return round(np.trace(self.projector)) - self.family.model.closed
-
-    def is_invariant(self) -> bool:
-        family, u = self.family, self.family.scatter(4)
-        x = self.projector @ family.states(u)
-        p = family.constants(*family.values(u))
-        drift = family.model.drift(x, p)
-        # Relative to the flow through each species, so that the slightest mutation counts.
-        flow = abs(family.model.stoichiometry.T) @ abs(family.model.rate_table(x, p))
-        return bool((abs(drift - self.projector @ drift) <= 1e-13 * flow).all())
-
-    def snap(self, u: Array) -> Array:
-        n = len(self.projector)
-        return np.concatenate([u[..., :n] @ self.projector, u[..., n:]], axis=-1)
-
-    def equilibrium(self, u: Array) -> tuple[Array, Array]:
-        """The drift within the subspace plus the offset from it, and the derivative of that.
-
-        A closed population's drifts sum to zero, which leaves room to add its total less one.
-        """
-        family, size = self.family, u.shape[-1]
-        nudged = (u[..., None, :] + _complex_steps(size)).reshape(-1, size)
-        x = family.states(nudged)
-        inside = self.projector @ x
-        drift = family.model.drift(inside, family.constants(*family.values(nudged)))
-        if family.model.closed:
-            drift += inside.sum(axis=0) - 1
-        whole = (self.projector @ drift + (x - inside)).T.reshape(*u.shape, len(x))
-        return whole[..., 0, :].real, whole.imag.mT / COMPLEX_STEP
-
-    def bifurcation(self, test: Test) -> System:
-        """An equilibrium at which the test is zero."""
-        return partial(self._bifurcation, test)
-
-    def _bifurcation(self, test: Test, u: Array) -> tuple[Array, Array]:
-        size = u.shape[-1]
-        residual, derivative = self.equilibrium(u)
-        steps = DIFFERENCE * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
-        around = (u[..., None, :] + steps).reshape(-1, size)
-        values = test(self.family.jacobians(around)).reshape(*u.shape[:-1], len(steps))
-        slopes = (values[..., 1 : size + 1] - values[..., size + 1 :]) / (2 * DIFFERENCE)
-        return (
-            np.concatenate([residual, values[..., :1]], axis=-1),
-            np.concatenate([derivative, slopes[..., None, :]], axis=-2),
+        x *= (0.05 + points[:, -1:] * np.where(np.arange(count) % 4, 1.2, n)[:, None]) / x.sum(
+            axis=1, keepdims=True
         )
+        x = np.where(self.signed, 4 * points[:, :n] - 2, x + lowest * (x.sum(1)[:, None] - n * x))
+        u = np.arcsinh(x * self.reach / self.scales)
+        if not lowest:
+            # And every third is spread evenly over the decades.
+            decades = points[::3, :n] * np.arcsinh(2 * self.reach / self.scales)
+            u[::3] = np.copysign(decades, u[::3])
+        return np.hstack([u, self.axes.across(fractions)])
 
-    def solutions(self, system: System, starts: Array) -> Array:
-        """What Newton's method reaches from the starts, less what lies in a smaller subspace."""
-        with one_blas_thread():
-            u = self.snap(project(system, self.snap(starts), parameters=len(self.family.windows)))
-        for other in self.family.subspaces[: self.family.subspaces.index(self)]:
-            u = u[abs(other.snap(u) - u).max(axis=1) > 1e-9]
-        return u
 
-    def curves(
-        self, system: System, seeds: Array, barrier: Barrier, known: list[Curve]
-    ) -> Iterator[Curve]:
-        """The curves through the seeds that are not copies of `known` ones. It adds them there."""
-        family = self.family
+def survey(model: Model, windows: Mapping[str, Window]) -> Work[Family]:
+    """The family in which these parameters, or these species' starts, range over their windows.
 
-        def bounded(u: Array) -> Ending | None:
-            return "unbounded" if abs(u).max() > UNBOUNDED else barrier(u)
+    Its scales are those of its own equilibria, so nothing depends on the units.
+    """
+    require(model, "Continuation", steady_rates, dimensions(1))
+    names, axes, n = tuple(windows), _axes(model, windows), len(model.species)
+    places = axes.across(SAMPLES[:, : len(axes)])
+    given = [np.array(model.at_start(names)(values), float) for values in axes.values(places)]
+    settings = [(tuple(each[:-n].tolist()), each[-n:]) for each in given if np.isfinite(each).all()]
+    if len(settings) < len(given):
+        raise Declined("Continuation needs values that are defined all over the window.")
+    starts = np.array([start for _, start in settings])
+    usual = abs(starts).max(axis=0)
+    usual = np.where(usual > 0, usual, usual.max() or 1.0)
+    signed = np.any([signed_species(model, p, start, usual) for p, start in settings], axis=0)
+    faces = _faces(model, [p for p, _ in settings[:2]], starts[0], usual, signed)
 
-        def off(curve: Curve, points: Array) -> Array:
-            return ~np.any([curve.passes(each) for each in family.rotations(points)], axis=0)
-
-        seeds = seeds[[not bounded(seed) for seed in seeds]]
-        for curve in known:
-            seeds = seeds[off(curve, seeds)]
-        for _ in range(MOST_CURVES):
-            if not len(seeds):
-                return
-            found = trace(
-                system,
-                seeds[0],
-                parameters=len(family.windows),
-                barrier=bounded,
-                copies=family.rotations,
+    states, continua = [], 0
+    for p, start in settings:
+        yield None
+        found = find_equilibria(model, p, start)
+        states.append(np.reshape([each.point for each in found.points], (-1, n)))
+        if (continua := continua + (not found.isolated)) > 1:
+            raise Declined(
+                "Continuation needs isolated equilibria, and this model has a whole curve or "
+                "surface of them at each value in the window."
             )
-            seeds = seeds[1:]
-            if found:
-                seeds = seeds[off(found, seeds)]
-                if all(off(curve, found.points[::3]).mean() > 0.1 for curve in known):
-                    known.append(found)
-                    yield found
+    laws = model.conservation.laws
+    turned = np.roll(starts, 1, axis=1) @ laws.T
+    cyclic = model.cyclic and np.allclose(turned, starts @ laws.T, rtol=1e-14, atol=0)
+    scales, reach = _scales(states, usual, signed, cyclic)
+    seeds = np.vstack(
+        [
+            np.hstack([np.arcsinh(x / scales), np.tile(place, (len(x), 1))])
+            for x, place in zip(states, places, strict=True)
+        ]
+    )
+    return Family(model, names, axes, scales, reach, signed, faces, cyclic, seeds)
 
 
-def zero_eigenvalue(jacobians: Array) -> Array:
-    return np.linalg.det(jacobians)
+def _axes(model: Model, windows: Mapping[str, Window]) -> Axes:
+    usual = dict(zip((*model.constants, *model.species), (*model.p, *model.start), strict=True))
+    for each, (low, high) in windows.items():
+        if each not in usual:
+            raise Declined(f"Continuation needs a parameter or a species, not {quoted(each)}.")
+        if not NARROWEST * max(abs(low), abs(high)) < high - low < np.inf:
+            raise Declined(
+                f"Continuation needs a window for {quoted(each)} that runs upwards, and whose "
+                "width is at least a millionth of its ends."
+            )
+    scales = [scale_of(window, usual[each]) for each, window in windows.items()]
+    return Axes(tuple(windows.values()), np.array(scales))
 
 
-def opposite_eigenvalues(jacobians: Array) -> Array:
-    """The product of λ_i + λ_j over all pairs: the determinant of the bialternate product."""
-    return np.linalg.det(np.tensordot(jacobians, _bialternate(jacobians.shape[-1]), axes=2))
+def _faces(
+    model: Model, constants: list[Constants], start: Array, sizes: Array, signed: Array
+) -> Array:
+    """Those that are invariant for all the constants, and have someone to hold each total."""
+    (faces, complete), *others = (
+        invariant_faces(model, p, sizes, signed, 2 * MOST_FACES) for p in constants
+    )
+    for also, _ in others:
+        shared = {face.tobytes() for face in also}
+        faces = faces[[face.tobytes() in shared for face in faces]]
+    laws = model.conservation.laws
+    faces = faces[(faces @ abs(laws[laws @ start != 0]).T).all(axis=1)]
+    if len(faces) > MOST_FACES or not complete:
+        raise Declined(
+            f"Continuation follows at most {MOST_FACES} sets of species that can live without the "
+            "others, and this model has more. Any mutation or immigration would join them into one."
+        )
+    return faces
 
 
-@cache
-def _bialternate(size: int) -> Array:
-    """The linear map from J to its action W → JW + WJᵀ on antisymmetric matrices."""
-    wedges = np.zeros((size * (size - 1) // 2, size, size))
-    for k, (i, j) in enumerate(combinations(range(size), 2)):
-        wedges[k, i, j], wedges[k, j, i] = 1, -1
-    return np.einsum("aik,bjk->ijab", wedges, wedges)
-
-
-@cache
-def _complex_steps(size: int) -> Array:
-    return 1j * COMPLEX_STEP * np.eye(size)
+def _scales(states: list[Array], usual: Array, signed: Array, cyclic: bool) -> tuple[Array, Array]:
+    """For each species, from its equilibria at each sample, or else from its start."""
+    largest = abs(np.vstack(states)).max(axis=0, initial=0)
+    # Near an end of the window a species may be on its way to zero, which is no scale.
+    inner = abs(np.vstack(states[:-2]))
+    noise = 1e-12 * np.maximum(largest, signed * usual)
+    smallest = inner.min(axis=0, where=inner > noise, initial=np.inf)
+    reach = np.where(largest > noise, largest, usual)
+    scales = np.minimum(reach, RESOLVED * smallest)
+    reach = np.maximum(reach, signed * usual)
+    if cyclic:
+        return np.full_like(scales, scales.min()), np.full_like(reach, reach.max())
+    return scales, reach
 
 
 def quasi_random(count: int, dimensions: int) -> Array:

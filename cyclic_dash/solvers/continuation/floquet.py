@@ -1,35 +1,42 @@
 """How fast a periodic orbit attracts: its leading Floquet multiplier, as a logarithm.
 
 Along the orbit an offset neither grows nor shrinks, and that trivial multiplier would swamp one of
-1e-100. So offsets are carried across the orbit only, a short stretch at a time, by the
-fourth-order Magnus method. Their size is taken out as they go.
+1e-100. So offsets are carried across the orbit only, and within the conserved totals, a short
+stretch at a time, by the fourth-order Magnus method. Their size is taken out as they go.
 """
 
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.solvers.continuation.collocation import DEGREE, Chart, Profile
+from cyclic_dash.solvers.continuation.collocation import DEGREE, Profile
+from cyclic_dash.solvers.continuation.cycle_field import CycleField
 
 _GAUSS = 0.5 + np.array([-1, 1]) / np.sqrt(12)
 
 
-def log_multiplier(chart: Chart, profile: Profile, period: float, fraction: float) -> float:
+def log_multiplier(field: CycleField, profile: Profile, period: float, parameter: float) -> float:
     """Negative for a stable cycle. Invasion by an absent species counts too."""
     widths = np.repeat(np.diff(profile.mesh), DEGREE) / DEGREE
     starts = np.cumsum(widths) - widths
     v = profile(starts + widths * np.array([0, *_GAUSS])[:, None])
-    g, derivatives = chart.field(v, fraction)
-    early, late = derivatives[1:, ..., :-1] * period * widths[:, None, None]
-    stretches = _exponentials((early + late) / 2 + (late @ early - early @ late) / np.sqrt(48))
-    heading = g[0] / np.linalg.norm(g[0], axis=1, keepdims=True)
-    across = np.eye(g.shape[-1]) - heading[:, :, None] * heading[:, None, :]
-    leading = _log_radius_of_product(np.roll(across, -1, axis=0) @ stretches @ across)
-    if chart.present.all():
-        return leading
-    family = chart.family
-    p = family.constants(*family.values(np.array([fraction])))
-    invasion = np.diagonal(family.model.jacobian(chart.densities(v[1:]).T, p)).mean(axis=1)
-    return max(leading, period * float((widths @ invasion)[~chart.present].max()))
+    g, derivatives = field.velocity(v, parameter)
+    along = np.linalg.qr(np.concatenate([field.normals(v[0]), g[0][:, None]], axis=1).mT).Q
+    across = np.eye(g.shape[-1]) - along @ along.mT
+    durations = period * widths[:, None, None]
+    with np.errstate(over="ignore", invalid="ignore"):
+        stretches = _magnus(*derivatives[1:, ..., :-1] * durations)
+        leading = _log_radius_of_product(np.roll(across, -1, axis=0) @ stretches @ across)
+        if field.present.all():
+            return leading
+        invading = _magnus(*field.invasion(v[1:], parameter) * durations)
+        return max(leading, _log_radius_of_product(invading))
+
+
+def _magnus(early: Array, late: Array) -> Array:
+    twist = (late @ early - early @ late) / np.sqrt(48)
+    # Where the model is stiff the series diverges, and its first term is the better guess.
+    twist[abs(twist).max(axis=(1, 2)) > 1] = 0
+    return _exponentials(np.nan_to_num((early + late) / 2 + twist, posinf=1e30, neginf=-1e30))
 
 
 def _exponentials(matrices: Array) -> Array:
@@ -46,6 +53,8 @@ def _exponentials(matrices: Array) -> Array:
 
 def _log_radius_of_product(factors: Array) -> float:
     """Of the largest eigenvalue. The first factor acts first."""
+    if not np.isfinite(factors).all():
+        return np.inf
     logarithm = 0.0
     while len(factors) > 1:
         sizes = np.maximum(abs(factors).max(axis=(1, 2), keepdims=True), 1e-300)

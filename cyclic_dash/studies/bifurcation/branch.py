@@ -1,14 +1,15 @@
 """A bifurcation diagram: every branch of equilibria and of cycles as one parameter varies."""
 
-import math
 from collections.abc import Collection, Iterator, Mapping
+from functools import partial
 from typing import Annotated, Any
 
-from cyclic_dash.solvers.continuation.branches import find_branches
-from cyclic_dash.solvers.continuation.cycles import CycleBranch
-from cyclic_dash.solvers.continuation.family import Family
-from cyclic_dash.solvers.deterministic.attractors import Attractor, central_attractor
-from cyclic_dash.studies.bifurcation.branch_diagram import Diagram
+from cyclic_dash.models.model import Array
+from cyclic_dash.solvers.continuation.axes import Window
+from cyclic_dash.solvers.continuation.diagram import Diagram
+from cyclic_dash.solvers.continuation.work import finished, paced
+from cyclic_dash.solvers.deterministic.attractors import central_attractor
+from cyclic_dash.studies.bifurcation.branch_diagram import Report
 from cyclic_dash.studies.bifurcation.branch_theory import normal_form_table, series_table
 from cyclic_dash.studies.bifurcation.families import (
     FREE,
@@ -17,7 +18,6 @@ from cyclic_dash.studies.bifurcation.families import (
     Epsilon,
     Mu,
     Setting,
-    Window,
     check_window,
     competitors_equilibria,
 )
@@ -28,8 +28,6 @@ from cyclic_dash.studies.study import Answer, Study
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
 
 VARIABLE = {"may-leonard": ("alpha", "beta", "both", "mu"), "replicator": ("epsilon", "mu")}
-# About 0.1 s of work.
-CYCLES_AT_A_TIME = 8
 
 Low = Annotated[float | None, Number("Branches from", 0, 20, optional=True)]
 High = Annotated[
@@ -81,51 +79,30 @@ def usual_window(vary: str, values: Mapping[str, Any]) -> Window:
 
 def run(params: BranchParams) -> Iterator[Answer]:
     """Equilibria and limit cycles against one parameter, with their folds and Hopf points."""
-    setting = Setting(params.model, dict(params))
-    family = setting.family(**{params.vary: params.window()})
-    diagram = Diagram(family, params.vary)
-    for branch in find_branches(family):
-        diagram.add(branch)
-        if len(diagram.branches) % 3 == 2:
-            yield diagram.answer(0.1)
-    yield diagram.answer(0.2)
-
-    for done, cycles in enumerate(_cycle_branches(family, diagram)):
-        diagram.cycles.append(cycles)
-        for count, _ in enumerate(cycles, 1):
-            if count % CYCLES_AT_A_TIME == 0:
-                yield diagram.answer(0.95 - 0.75 * 0.5 ** (done + min(count / 50, 1)))
-    yield diagram.answer(0.95)
+    setting, window = Setting(params.model, dict(params)), params.window()
+    diagram = Diagram(finished(setting.family(**{params.vary: window})))
+    report = Report(diagram, params.vary)
+    for progress in paced(diagram.follow(partial(_stable_turn, setting, params.vary))):
+        if diagram.branches:
+            yield report.answer(progress)
+    yield report.answer(0.95)
 
     if params.model == "replicator":
-        diagram.theory["normal form"] = normal_form_table(family, params.vary)
+        report.theory["normal form"] = normal_form_table(setting, params.vary, window)
     else:
-        diagram.theory["series"] = series_table(family, params.vary)
-    yield diagram.answer(1)
+        report.theory["series"] = series_table(setting, params.vary, window)
+    yield report.answer(1)
 
 
-def _cycle_branches(family: Family, diagram: Diagram) -> Iterator[CycleBranch]:
-    """From each Hopf point, and then from any cycle at an end of the window that those missed."""
-    for hopf in diagram.distinct("Hopf"):
-        yield CycleBranch.from_hopf(family, hopf)
-    for edge, value in enumerate(family.windows[0]):
-        cycle = _stable_cycle(family, value)
-        if cycle is None or cycle.period is None:
-            continue
-        reached = (branch.last_value for branch in diagram.cycles if branch.ending == "window")
-        if any(math.isclose(last, value, abs_tol=1e-9) for last in reached):
-            continue
-        turn = cycle.one_turn(family.model, family.constants_at(value), 8000)
-        if branch := CycleBranch.from_edge(family, edge, turn):
-            yield branch
-
-
-def _stable_cycle(family: Family, value: float) -> Attractor | None:
-    p = family.constants_at(value)
-    if not family.model.closed:
-        return cycle_round(*competitors_equilibria(p), p)
-    attractor = central_attractor(family.model, p)
-    return attractor if attractor.kind == "limit cycle" else None
+def _stable_turn(setting: Setting, vary: str, value: float) -> tuple[Array, Array] | None:
+    model, p = setting.model, setting.at(**{vary: value}).constants
+    cycle = (
+        central_attractor(model, p) if model.closed else cycle_round(*competitors_equilibria(p), p)
+    )
+    if cycle is None or cycle.kind != "limit cycle":
+        return None
+    turn = cycle.one_turn(model, p, 8000)
+    return turn.times, turn.densities
 
 
 STUDY = Study("branch", BranchParams, run)

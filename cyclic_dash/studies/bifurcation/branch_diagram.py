@@ -1,4 +1,4 @@
-"""A bifurcation diagram as it grows, and its form as an answer."""
+"""A bifurcation diagram of one of the papers' models, as an answer."""
 
 import math
 from collections.abc import Iterator
@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from cyclic_dash.solvers.continuation.arclength import Ending
-from cyclic_dash.solvers.continuation.branches import Bifurcation, Branch, Kind
-from cyclic_dash.solvers.continuation.cycles import Cycle, CycleBranch
-from cyclic_dash.solvers.continuation.family import Family
+from cyclic_dash.solvers.continuation.crossings import Bifurcation
+from cyclic_dash.solvers.continuation.cycles import Cycle
+from cyclic_dash.solvers.continuation.diagram import Diagram
 from cyclic_dash.solvers.continuation.taylor import normal_form
 from cyclic_dash.studies.bifurcation.families import FREE
 from cyclic_dash.studies.bifurcation.normal_form import distances, mean_radius
@@ -25,6 +25,7 @@ REASONS: dict[Ending, str] = {
     "double zero": "its frequency falls to zero",
     "Hopf": "it shrinks into a Hopf point",
     "infinite period": "its period diverges",
+    "kink": "a rate has a kink or a step there",
     "no convergence": "Newton's method does not converge there",
     "budget": "it has used up its budget of steps",
 }
@@ -39,56 +40,31 @@ Row = dict[str, Any]
 
 
 @dataclass
-class Diagram:
-    family: Family
+class Report:
+    diagram: Diagram
     # The name of the parameter that varies, which is also that of its column.
     vary: str
-    branches: list[Branch] = field(default_factory=list)
-    cycles: list[CycleBranch] = field(default_factory=list)
     theory: dict[str, Table] = field(default_factory=dict)
-    _bifurcations: list[Row] = field(default_factory=list)
     _cycle_rows: dict[int, Row] = field(default_factory=dict)
-
-    def add(self, branch: Branch) -> None:
-        self.branches.append(branch)
-        for each in branch.bifurcations:
-            self._bifurcations.append(
-                {
-                    "kind": each.kind,
-                    self.vary: each.value,
-                    **by_species(each.state),
-                    "multiplicity": each.multiplicity,
-                    "frequency": each.frequency,
-                    "lyapunov": self._lyapunov(each),
-                }
-            )
-
-    def distinct(self, kind: Kind) -> list[Bifurcation]:
-        """In order, with one for each set of symmetric copies."""
-        found = (each for branch in self.branches for each in branch.bifurcations)
-        kept: list[Bifurcation] = []
-        for each in sorted(found, key=lambda each: each.value):
-            if each.kind == kind and not (kept and each.value - kept[-1].value < 1e-8):
-                kept.append(each)
-        return kept
+    _lyapunovs: dict[float, float] = field(default_factory=dict)
 
     def answer(self, progress: float) -> Answer:
         summary = {
-            "folds": [each.value for each in self.distinct("fold")],
-            "hopfs": [each.value for each in self.distinct("Hopf")],
-            "branch_points": [each.value for each in self.distinct("branch point")],
-            "lyapunov": [self._lyapunov(each) for each in self.distinct("Hopf")],
+            "folds": [each.value for each in self.diagram.distinct("fold")],
+            "hopfs": [each.value for each in self.diagram.distinct("Hopf")],
+            "branch_points": [each.value for each in self.diagram.distinct("branch point")],
+            "lyapunov": [self._lyapunov(each) for each in self.diagram.distinct("Hopf")],
             "infinite_periods": sorted(
-                each.last_value for each in self.cycles if each.ending == "infinite period"
+                each.last_value for each in self.diagram.cycles if each.ending == "infinite period"
             ),
         }
         cycles = [
             {"branch": number, **self._cycle_row(cycle)}
-            for number, branch in enumerate(self.cycles, 1)
+            for number, branch in enumerate(self.diagram.cycles, 1)
             for cycle in branch.cycles
         ]
         ends = list(self._ends())
-        listed = {"bifurcations": self._bifurcations, "cycles": cycles, "ends": ends}
+        listed = {"bifurcations": self._bifurcations(), "cycles": cycles, "ends": ends}
         tables = {name: from_rows(rows) for name, rows in listed.items() if rows}
         tables |= {"equilibria": self._equilibria(), **self.theory}
         failed = [FAILURES[end["reason"]] for end in ends if end["reason"] in FAILURES]
@@ -98,17 +74,33 @@ class Diagram:
     def _lyapunov(self, point: Bifurcation) -> float:
         if point.kind != "Hopf":
             return math.nan
-        p = self.family.constants_at(point.value)
-        form = normal_form(self.family.model, p, point.state)
-        return form.lyapunov if abs(form.cubic.real) > 1e-11 else 0.0
+        if point.value not in self._lyapunovs:
+            family = self.diagram.family
+            p = family.constants_at(point.value)
+            self._lyapunovs[point.value] = normal_form(family.model, p, point.state).lyapunov
+        return self._lyapunovs[point.value]
+
+    def _bifurcations(self) -> list[Row]:
+        return [
+            {
+                "kind": each.kind,
+                self.vary: each.value,
+                **by_species(each.state),
+                "multiplicity": each.multiplicity,
+                "frequency": each.frequency,
+                "lyapunov": self._lyapunov(each),
+            }
+            for branch in self.diagram.branches
+            for each in branch.bifurcations
+        ]
 
     def _equilibria(self) -> Table:
-        lengths = [len(branch.values) for branch in self.branches]
+        lengths = [len(branch.values) for branch in self.diagram.branches]
         return {
             "branch": np.repeat(1 + np.arange(len(lengths)), lengths),
-            self.vary: np.concatenate([branch.values for branch in self.branches]),
-            **by_species(np.hstack([branch.states for branch in self.branches])),
-            "stability": np.concatenate([branch.stability for branch in self.branches]),
+            self.vary: np.concatenate([branch.values for branch in self.diagram.branches]),
+            **by_species(np.hstack([branch.states for branch in self.diagram.branches])),
+            "stability": np.concatenate([branch.stability for branch in self.diagram.branches]),
         }
 
     def _cycle_row(self, cycle: Cycle) -> Row:
@@ -123,7 +115,7 @@ class Diagram:
                 "multiplier": multiplier if multiplier > SMALLEST_MULTIPLIER else 0.0,
                 "stability": cycle.stability,
             }
-            if self.family.model.closed:
+            if self.diagram.family.model.closed:
                 radii = distances(cycle.states)
                 row["radius"] = mean_radius(cycle.times, cycle.states)
                 row |= {"least radius": radii.min(), "most radius": radii.max()}
@@ -134,15 +126,15 @@ class Diagram:
         def row(of: str, number: int, value: float, ending: Ending) -> Row:
             return {"of": of, "branch": number, self.vary: value, "reason": REASONS[ending]}
 
-        for number, branch in enumerate(self.branches, 1):
+        for number, branch in enumerate(self.diagram.branches, 1):
             for value, ending in zip(branch.values[[0, -1]], branch.endings, strict=True):
                 yield row("equilibria", number, value, ending)
-        for number, cycles in enumerate(self.cycles, 1):
+        for number, cycles in enumerate(self.diagram.cycles, 1):
             if cycles.ending:
                 yield row("cycles", number, cycles.last_value, cycles.ending)
 
     def _notes(self, ends: list[Row]) -> Iterator[str]:
-        (low, high), symbol = self.family.windows[0], FREE[self.vary].symbol
+        (low, high), symbol = self.diagram.family.windows[0], FREE[self.vary].symbol
         places: dict[tuple[str, str], set[float]] = {}
         for end in ends:
             if end["reason"] not in (REASONS["window"], REASONS["loop"]):
@@ -151,7 +143,7 @@ class Diagram:
         for (what, reason), values in places.items():
             listed = " and ".join(f"{value:g}" for value in sorted(values))
             yield f"At {symbol} = {listed} a branch of {what} ends: {reason}."
-        for point in self._bifurcations:
+        for point in self._bifurcations():
             where = f"At {symbol} = {abs(point[self.vary]):.5g}"
             if point["kind"] == "branch point" and point["multiplicity"] == 2:
                 yield f"{where} two real eigenvalues cross zero, which is not a Hopf point."

@@ -4,9 +4,9 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.papers import MAY_LEONARD
-from cyclic_dash.solvers.continuation.family import Family
+from cyclic_dash.solvers.continuation.axes import Window
 from cyclic_dash.solvers.continuation.taylor import equilibrium_series
-from cyclic_dash.studies.bifurcation.families import ON_THE_AXIS
+from cyclic_dash.studies.bifurcation.families import ON_THE_AXIS, Setting
 from cyclic_dash.studies.bifurcation.normal_form import Polar
 from cyclic_dash.studies.common import by_species
 from cyclic_dash.studies.study import Table
@@ -23,15 +23,15 @@ def outer_series(alpha: float, beta: float, mu: float) -> Array:
     if min(alpha, beta) < 1 + 1e-6:
         return np.full((2, 3), np.nan)
     terms = [
-        equilibrium_series(MAY_LEONARD, lambda rate: (alpha, beta, rate), point, 2)
+        equilibrium_series(MAY_LEONARD, (alpha, beta, 0.0), "mu", point, 2)
         for point in (lone_species(), two_species(alpha, beta))
     ]
     return mu ** np.arange(3) @ np.array(terms)
 
 
-def series_table(family: Family, vary: str) -> Table:
-    values = np.linspace(*family.windows[0], POINTS)
-    states = np.array([outer_series(*family.constants_at(value)) for value in values])
+def series_table(setting: Setting, vary: str, window: Window) -> Table:
+    values = np.linspace(*window, POINTS)
+    states = np.array([outer_series(*setting.at(**{vary: value}).constants) for value in values])
     # Towards α = 1 or β = 1 the series diverge. They stop once they make no sense.
     states[((states < -0.05) | (states > 1.2)).any(axis=-1)] = np.nan
     return {
@@ -41,10 +41,10 @@ def series_table(family: Family, vary: str) -> Table:
     }
 
 
-def normal_form_table(family: Family, vary: str) -> Table:
+def normal_form_table(setting: Setting, vary: str, window: Window) -> Table:
     """Over the part of the window where the centre repels."""
-    ends = np.array(family.windows[0])
-    growth = np.array([Polar.at(family.constants_at(end)).growth_rate for end in ends])
+    ends = np.array(window)
+    growth = np.array([Polar.at(setting.at(**{vary: end}).constants).growth_rate for end in ends])
     values = np.empty(0)
     if growth.max() > 2 * ON_THE_AXIS:
         # The growth rate is linear in both parameters, and the radius goes as its square root.
@@ -54,7 +54,7 @@ def normal_form_table(family: Family, vary: str) -> Table:
             ** 2
         )
         values = np.sort(np.interp(rates, growth[order], ends[order]))
-    forms = [Polar.at(family.constants_at(value)) for value in values]
+    forms = [Polar.at(setting.at(**{vary: value}).constants) for value in values]
     return {
         vary: values,
         "radius": np.array([form.radius for form in forms], dtype=float),

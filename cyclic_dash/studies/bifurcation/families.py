@@ -6,9 +6,12 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from cyclic_dash.models.model import Components, Constants, Model
+from cyclic_dash.models.expression import name, number
+from cyclic_dash.models.model import Constants, Model
 from cyclic_dash.models.papers import MAY_LEONARD, SCHEMES
-from cyclic_dash.solvers.continuation.family import Family
+from cyclic_dash.solvers.continuation.axes import Window
+from cyclic_dash.solvers.continuation.family import Family, survey
+from cyclic_dash.solvers.continuation.work import Work
 from cyclic_dash.solvers.deterministic.equilibria import Equilibrium, find_equilibria
 from cyclic_dash.studies.common import MUTATION_RATE
 from cyclic_dash.studies.fields import Number
@@ -56,7 +59,11 @@ _TURNS = np.cos(
 )
 _RINGS = 1 + np.hstack([np.zeros((3, 1)), *(size * _TURNS for size in (0.003, 0.05, 0.4))])
 
-Window = tuple[float, float]
+# The names that the papers' reactions lack, each with a usual value and what follows from it.
+_DERIVED = {
+    "both": {"both": number(1), "alpha": name("both"), "beta": name("both")},
+    "epsilon": {"epsilon": number(1), "beta": name("epsilon") - 1},
+}
 
 
 @dataclass(frozen=True)
@@ -72,7 +79,7 @@ class Setting:
         return SCHEMES["minimal"] if self.name == "replicator" else MAY_LEONARD
 
     @property
-    def constants(self) -> Components:
+    def constants(self) -> Constants:
         if self.name == "replicator":
             return self.values["epsilon"] - 1, self.values["mu"]
         return self.values["alpha"], self.values["beta"], self.values["mu"]
@@ -82,11 +89,13 @@ class Setting:
             changes["alpha"] = changes["beta"] = changes["both"]
         return Setting(self.name, {**self.values, **changes})
 
-    def family(self, **windows: Window) -> Family:
-        def constants(*values: Any) -> Components:
-            return self.at(**dict(zip(windows, values, strict=True))).constants
-
-        return Family(self.model, constants, tuple(windows.values()))
+    def family(self, **windows: Window) -> Work[Family]:
+        constants = self.at(**dict.fromkeys(windows, 0.0)).constants
+        held = zip(self.model.constants, constants, strict=True)
+        values = {**self.model.values, **{k: number(v) for k, v in held if k not in windows}}
+        for free in windows:
+            values |= _DERIVED.get(free, {})
+        return survey(replace(self.model, values=values, inlined=False), windows)
 
 
 def check_window(free: str, window: Window, lower: str, upper: str) -> None:

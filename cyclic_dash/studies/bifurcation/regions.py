@@ -6,8 +6,11 @@ from itertools import chain
 from typing import Annotated
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import CENTRE
+from cyclic_dash.solvers.continuation.axes import Window
 from cyclic_dash.solvers.continuation.bifurcation_curves import (
     BifurcationCurve,
     fold_curves,
@@ -16,6 +19,7 @@ from cyclic_dash.solvers.continuation.bifurcation_curves import (
 from cyclic_dash.solvers.continuation.family import Family
 from cyclic_dash.solvers.continuation.regions import Region, find_regions
 from cyclic_dash.solvers.continuation.taylor import normal_form
+from cyclic_dash.solvers.continuation.work import finished
 from cyclic_dash.solvers.deterministic.equilibria import linearise
 from cyclic_dash.studies.bifurcation.branch_diagram import REASONS, Row
 from cyclic_dash.studies.bifurcation.families import (
@@ -23,7 +27,6 @@ from cyclic_dash.studies.bifurcation.families import (
     Beta,
     Mu,
     Setting,
-    Window,
     check_window,
     competitors_equilibria,
     competitors_region,
@@ -92,31 +95,31 @@ class RegionsParams(Params):
 def run(params: RegionsParams) -> Iterator[Answer]:
     """Fold and Hopf curves in a plane of two parameters, and the regions that they bound."""
     setting, windows = Setting(PLANES[params.plane].model, dict(params)), params.windows()
-    family = setting.family(**windows)
+    family = finished(setting.family(**windows))
     # Negative shares mean nothing in a game, and its non-negative equilibria have no folds.
     folds = () if family.model.closed else fold_curves(family)
     curves: list[BifurcationCurve] = []
     tables: dict[str, Table] = {}
     parts: list[Table] = []
-    for curve in chain(hopf_curves(family), folds):
+    for curve in filter(None, chain(hopf_curves(family), folds)):
         curves.append(curve)
         parts.append(_curve_table(family, curve, len(curves), *windows))
         tables = {"curves": _stacked(parts), **_points_tables(curves, *windows)}
         yield Answer({}, tables, "running", progress=0.8 - 0.8 / (1 + len(curves)))
 
-    regions = _regions(family, curves)
+    regions = _regions(setting, family, curves)
     tables = tables | _region_tables(family, regions, *windows)
     lines: list[Table] = []
     for mu in params.compare if params.plane == "alpha-beta" else ():
         yield Answer({}, tables, "running", progress=0.9)
-        for curve in hopf_curves(setting.at(mu=mu).family(**windows)):
+        for curve in filter(None, hopf_curves(finished(setting.at(mu=mu).family(**windows)))):
             alpha, beta = curve.values
             lines.append({"mu": np.full(len(alpha), mu), "alpha": alpha, "beta": beta})
-    boundary = [each for curve in curves for each in curve.boundary]
+    special = [each for curve in curves for each in curve.special_points]
     summary = {
         "regions": sorted({region.name for region in regions}),
-        "cusps": [each.values for each in boundary if each.kind == "cusp"],
-        "double_zeros": [each.values for each in boundary if each.kind == "double zero"],
+        "cusps": [each.values for each in special if each.kind == "cusp"],
+        "double_zeros": [each.values for each in special if each.kind == "double zero"],
     }
     yield Answer(summary, tables | ({"other Hopf lines": _stacked(lines)} if lines else {}))
 
@@ -142,26 +145,26 @@ def _curve_table(family: Family, curve: BifurcationCurve, number: int, x: str, y
 
 
 def _points_tables(curves: list[BifurcationCurve], x: str, y: str) -> dict[str, Table]:
-    boundary: list[Row] = [
+    special: list[Row] = [
         {"kind": each.kind, x: each.values[0], y: each.values[1], **by_species(each.state)}
         for curve in curves
-        for each in curve.boundary
+        for each in curve.special_points
     ]
     ends: list[Row] = [
         {"curve": number, x: curve.values[0, k], y: curve.values[1, k], "reason": REASONS[ending]}
         for number, curve in enumerate(curves, 1)
         for k, ending in zip((0, -1), curve.endings, strict=True)
     ]
-    return {"ends": from_rows(ends)} | ({"boundary": from_rows(boundary)} if boundary else {})
+    return {"ends": from_rows(ends)} | ({"landmarks": from_rows(special)} if special else {})
 
 
-def _regions(family: Family, curves: list[BifurcationCurve]) -> list[Region]:
+def _regions(setting: Setting, family: Family, curves: list[BifurcationCurve]) -> list[Region]:
     low, high = np.array(family.windows).T[..., None]
 
     def name_at(*fractions: float) -> str:
-        p = family.constants_at(*map(float, family.values(np.array(fractions))))
+        p = setting.at(**dict(zip(family.names, _values(family, fractions), strict=True))).constants
         if family.model.closed:
-            return "b" if linearise(family.model, p, CENTRE).repels else "a"
+            return "b" if linearise(setting.model, p, CENTRE).repels else "a"
         return competitors_region(*competitors_equilibria(p))
 
     boundaries = []
@@ -174,12 +177,18 @@ def _regions(family: Family, curves: list[BifurcationCurve]) -> list[Region]:
     return find_regions(boundaries, name_at)
 
 
+def _values(family: Family, fractions: ArrayLike) -> Array:
+    """From fractions of the plane as it is drawn, with shape (..., 2), to shape (2, ...)."""
+    low, high = np.transpose(family.windows)
+    return (low + np.asarray(fractions) * (high - low)).T
+
+
 def _region_tables(family: Family, regions: list[Region], x: str, y: str) -> dict[str, Table]:
     middles, shading = [], []
     for region in regions:
-        across, up = family.values(np.array(region.middle))
+        across, up = _values(family, region.middle)
         middles.append({"region": region.name, x: across, y: up, "room": region.room})
-        (left, bottom), (right, top) = (family.values(region.strips[:, k::2]) for k in (0, 1))
+        (left, bottom), (right, top) = (_values(family, region.strips[:, k::2]) for k in (0, 1))
         name = np.full(len(left), region.name)
         shading.append({"region": name, "left": left, "right": right, "bottom": bottom, "top": top})
     return {"regions": from_rows(middles), "shading": _stacked(list(shading))}

@@ -30,7 +30,7 @@ def draw_plane(answer: Answer, values: LinkedControls) -> Scene:
     tables = answer.tables
     traces = [*_shading(tables.get("shading")), *_curves(tables.get("curves"), x, y)]
     traces += [*_other_hopf_lines(tables.get("other Hopf lines")), *_guides(values)]
-    if marks := tables.get("boundary"):
+    if marks := tables.get("landmarks"):
         places = np.column_stack([marks[x], marks[y]]).tolist()
         hover = figures.hover(marks["kind"].tolist())
         dots = figures.points(marks[x], marks[y], colour=INK, size=7, customdata=places, **hover)
