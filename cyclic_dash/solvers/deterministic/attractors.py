@@ -1,283 +1,150 @@
-"""Where an orbit of three species ends up.
+"""Where an orbit ends up, for any number of species and in any units.
 
-A closed orbit in the plane surrounds an equilibrium, so it crosses the ray from that equilibrium
-to the edge between A and B. A point of the ray is named by its depth s: how far ln(c/a) has
-fallen from its value at the equilibrium. The return map s → P(s) is increasing, so the orbit's
-fate is the nearest zero of P(s) − s in the direction that it moves. Bracketing that zero takes a
-few dozen turns even where the orbit itself would need millions.
-
-An open population of competitors soon settles on a surface, its carrying simplex, and from then on
-the same reasoning holds.
+The orbit is followed in ever longer stretches, and each is put to the tests of `resting`, `cycles`
+and `wandering`. A test speaks only when it is sure, so the answer may be "undecided".
 """
 
-import contextlib
 import math
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
-from scipy.optimize import brentq
 
 from cyclic_dash.models.model import Array, Constants, Model
-from cyclic_dash.solvers.deterministic.equilibria import Equilibrium, linearise
-from cyclic_dash.solvers.deterministic.ode import Orbit, Section, State, follow, next_crossing
+from cyclic_dash.solvers.deterministic.cycles import (
+    TOO_SLOW,
+    Comebacks,
+    fate_of_turns,
+    piling_up,
+)
+from cyclic_dash.solvers.deterministic.equilibria import linearise
+from cyclic_dash.solvers.deterministic.explicit import STUCK
+from cyclic_dash.solvers.deterministic.integration import MOST_STEPS
+from cyclic_dash.solvers.deterministic.ode import Sliced, State, finish, why_stopped
+from cyclic_dash.solvers.deterministic.resting import Resting, rest_at
+from cyclic_dash.solvers.deterministic.wandering import Parting, fate_of_mixed_periods
+from cyclic_dash.solvers.deterministic.watch import Attractor, Spent, Watch
+from cyclic_dash.solvers.needs import require, steady_rates
 
-Kind = Literal["fixed point", "limit cycle", "heteroclinic cycle", "neutral orbit", "undecided"]
+__all__ = ["Attractor", "attractor_of", "central_attractor", "seeking_attractor"]
 
-# The smallest P(s) − s that stands clear of the integrator's error over one turn.
-RESOLUTION = 2e-10
-# A cycle shallower than this is, for every purpose, its equilibrium.
-SHALLOWEST = 1e-4
-# No mutation rate that is accepted lets a cycle come within e⁻⁶⁰ of an edge.
-DEEPEST = 60.0
-# How long to wait for one turn, in units of the flow's own time scale.
-PATIENCE = 1e5
-# An open population's orbit is followed for a few turns, and for more while it closes in fast.
-FIRST_TURNS, MOST_TURNS = 5, 60
-# By this time most of its orbits that come to rest have done so.
-SOON = 300.0
-
-
-@dataclass(frozen=True)
-class Attractor:
-    kind: Kind
-    # The logarithms of a point on it, for a fixed point or a closed orbit.
-    logs: Array | None = None
-    period: float | None = None
-    # The factor by which a limit cycle shrinks a small offset in one turn.
-    multiplier: float | None = None
-
-    def one_turn(self, model: Model, p: Constants, points: int) -> Orbit:
-        assert self.logs is not None
-        assert self.period is not None
-        return follow(model, p, State.of_logs(self.logs), np.linspace(0, self.period, points))
+# In rough seconds of work.
+BUDGET = 3.0
+# The steps in the first stretch, and those after which an orbit may be a wandering one.
+FIRST_STEPS, MANY_STEPS = 128, 8000
+# No stretch lasts more than this many times as long as all before it.
+LENGTHENING = 30.0
+# The end of time, in the start's own units.
+HORIZON = 1e30
+# A Lyapunov exponent is measured to this relative error, if the budget allows.
+PRECISION = 0.02
 
 
-class _NoReturn(Exception):
-    """The orbit does not come back to the ray."""
-
-
-class ReturnMap:
-    """First returns to the ray from an interior equilibrium to the edge between A and B."""
-
-    def __init__(self, model: Model, p: Constants, centre: Equilibrium) -> None:
-        self.model, self.p, self.centre = model, p, centre
-        self._origin = np.log(centre.point)
-        a, b, c = centre.point
-        da, db, _ = model.jacobian(centre.point, p) @ np.array([a * c, b * c, -(a + b) * c])
-        normal = np.array([-1.0, 1.0, 0.0]) * (1 if db / b > da / a else -1)
-        self._section = Section(normal, float(normal @ self._origin))
-        self._patience = PATIENCE / float(abs(centre.eigenvalues).max())
-
-    def point(self, depth: float) -> Array:
-        logs = self._origin - np.array([0, 0, depth])
-        return logs - np.logaddexp.reduce(logs)
-
-    def reach(self, logs: Array) -> tuple[float, float]:
-        """The time and depth at which an orbit next crosses the ray."""
-        time, logs = self.cross(logs)
-        return time, self.depth_of(logs)
-
-    def cross(self, logs: Array) -> tuple[float, Array]:
-        crossing = next_crossing(
-            self.model, self.p, State.of_logs(logs), self._section, patience=self._patience
-        )
-        if crossing is None:
-            raise _NoReturn
-        return crossing[0], crossing[1].logs
-
-    def depth_of(self, logs: Array) -> float:
-        offset = logs - self._origin
-        return float(offset[0] - offset[2])
-
-    def shift(self, depth: float) -> float:
-        """P(s) − s."""
-        return self.reach(self.point(depth))[1] - depth
-
-    def fate(self, depth: float) -> Attractor:
-        """The attractor of the orbit through a point of the ray."""
-        depth = min(max(depth, SHALLOWEST), DEEPEST)
-        shift = self.shift(depth)
-        if abs(shift) < RESOLUTION * max(depth, 1):
-            return self._fate_of_nearly_closed_orbit(depth)
-        direction = math.copysign(1, shift)
-        beyond, stride = depth, 1.5
-        while SHALLOWEST <= beyond <= DEEPEST:
-            try:
-                onward = self.shift(beyond * stride**direction) * direction
-            except _NoReturn:
-                # The stride has left the basin, perhaps across a cycle.
-                stride **= 0.5
-                if stride < 1.005:
-                    raise
-                continue
-            beyond *= stride**direction
-            if onward < -RESOLUTION:
-                return self._cycle_between(depth, beyond)
-            if onward > 0:
-                depth = beyond
-        if shift > 0:
-            return Attractor("heteroclinic cycle")
-        return self._centre_unless_it_repels()
-
-    def _cycle_between(self, one: float, other: float) -> Attractor:
-        depth = brentq(self.shift, one, other, xtol=1e-12)
-        nudge = depth * 1e-3
-        slope = (self.shift(depth + nudge) - self.shift(depth - nudge)) / (2 * nudge)
-        logs = self.point(depth)
-        return Attractor("limit cycle", logs, self.reach(logs)[0], max(1 + slope, 0.0))
-
-    def _centre_unless_it_repels(self) -> Attractor:
-        if self.centre.repels:
-            return Attractor("undecided")
-        return Attractor("fixed point", self._origin)
-
-    def _fate_of_nearly_closed_orbit(self, depth: float) -> Attractor:
-        """The orbit is on or near a limit cycle, or the whole neighbourhood is closed orbits."""
-        for other in depth * 1.1 ** np.arange(1, 100):
-            try:
-                if abs(self.shift(other)) > RESOLUTION * max(other, 1):
-                    return self.fate(other)
-            except _NoReturn:
-                break
-            if other > max(2 * depth, 1):
-                break
-        if self.centre.stability == "neutral":
-            logs = self.point(depth)
-            return Attractor("neutral orbit", logs, self.reach(logs)[0])
-        return self._centre_unless_it_repels()
-
-
-class _OpenReturnMap(ReturnMap):
-    """The ray lies on the carrying simplex, whose height an orbit finds by going round."""
-
-    def __init__(
-        self, model: Model, p: Constants, centre: Equilibrium, sinks: list[Equilibrium]
-    ) -> None:
-        super().__init__(model, p, centre)
-        self._sinks = sinks
-        self._total = float(np.log(centre.point.sum()))
-
-    def point(self, depth: float) -> Array:
-        for _ in range(3):
-            self._total = np.logaddexp.reduce(self.cross(super().point(depth) + self._total)[1])
-        return super().point(depth) + self._total
-
-    def cross(self, logs: Array) -> tuple[float, Array]:
-        """It waits a little at a time, so as not to sit out its patience at a stable point."""
-        elapsed = 0.0
-        for wait in self._patience * np.geomspace(1e-3, 1, 6):
-            if crossing := next_crossing(
-                self.model, self.p, State.of_logs(logs), self._section, patience=wait
-            ):
-                return elapsed + crossing[0], crossing[1].logs
-            orbit = follow(self.model, self.p, State.of_logs(logs), np.array([wait]))
-            if not orbit.complete or _sink_at(orbit.densities[:, 0], self._sinks):
-                break
-            elapsed, logs = elapsed + wait, orbit.logs[:, 0]
-        raise _NoReturn
-
-    def fate_of(self, logs: Array) -> Attractor:
-        """A cycle next to a saddle is hard to bracket, but it attracts within a few turns."""
-        depth = change = math.inf
-        for turn in range(MOST_TURNS):
-            logs = self.cross(logs)[1]
-            before, change, depth = change, abs(self.depth_of(logs) - depth), self.depth_of(logs)
-            closing_in = change <= 0.7 * before or change < RESOLUTION / 100
-            if not SHALLOWEST < depth < DEEPEST or (turn >= FIRST_TURNS and not closing_in):
-                break
-            if change < RESOLUTION and closing_in and turn > 1 and self.centre.repels:
-                return Attractor("limit cycle", logs, self.cross(logs)[0])
-        return self.fate(depth)
+def attractor_of(model: Model, p: Constants, start: State, budget: float = BUDGET) -> Attractor:
+    """The attractor of the orbit from a start."""
+    return finish(seeking_attractor(model, p, start, budget))
 
 
 def central_attractor(model: Model, p: Constants) -> Attractor:
-    """What attracts the interior of a cyclic model, whose equilibrium is the centre."""
-    centre = linearise(model, p, np.full(3, 1 / 3))
+    """What attracts the interior of a cyclic model on a simplex, whose centre is at rest."""
+    n = len(model.species)
+    centre = linearise(model, p, np.full(n, 1 / n))
     if centre.stability == "stable":
-        return Attractor("fixed point", np.log(centre.point))
+        return rest_at(centre)
+    shares = np.append(np.ones(n - 1), 1 / math.e)
+    return attractor_of(model, p, State.of(shares / shares.sum()))
+
+
+def seeking_attractor(
+    model: Model, p: Constants, start: State, budget: float = BUDGET
+) -> Sliced[Attractor]:
+    """`attractor_of`, a slice at a time."""
+    require(model, "The search for the attractor", steady_rates)
+    search = _Search(Watch(model, p, start, budget))
     try:
-        return ReturnMap(model, p, centre).fate(1.0)
-    except _NoReturn:
-        # There is nothing to stop at but the corners, where a turn outlasts all patience.
-        return Attractor("heteroclinic cycle")
+        return (yield from search.run())
+    except Spent:
+        return search.chaos(math.inf) or Attractor("undecided", note=TOO_SLOW)
 
 
-def attractor_of(
-    model: Model, p: Constants, start: State, equilibria: list[Equilibrium]
-) -> Attractor:
-    """The attractor of the orbit from a start."""
-    logs = follow(model, p, start, np.array([1e-9])).logs[:, 0]
-    if _rests(model, p, logs):
-        return Attractor("fixed point", logs)
-    if not model.closed:
-        return _attractor_of_competitors(model, p, logs, equilibria)
-    foci = [each for each in equilibria if each.spirals and (each.point > 0).all()]
-    if np.isfinite(logs).all():
-        for focus in foci:
-            returns = ReturnMap(model, p, focus)
-            try:
-                depth = returns.reach(logs)[1]
-                if depth > -SHALLOWEST:
-                    return returns.fate(depth)
-            except _NoReturn:
-                restless = all(each.repels for each in equilibria)
-                if restless and _sinks_away(model, p, logs):
-                    return Attractor("heteroclinic cycle")
-    return _by_waiting(model, p, logs, equilibria)
+class _Search:
+    def __init__(self, watch: Watch) -> None:
+        self._watch, self._resting, self._comebacks = watch, Resting(watch), Comebacks(watch)
+        self._parting: Parting | None = None
+        self._steps, self._trace = 0, watch.orbit.row[None]
+        # The amounts at the ends of the last few stretches.
+        self._ends = [watch.start.densities]
 
+    def run(self) -> Sliced[Attractor]:
+        watch, due, since = self._watch, 0, 0.0
+        found, allowed = self._resting.at_start(), FIRST_STEPS
+        while not found:
+            if self._parting and self._parting.outgrown:
+                self._parting = None
+            if self._parting and self._steps < due:
+                trace = yield from self._parting.go_on()
+            else:
+                duration = LENGTHENING * max(watch.elapsed, 10 / watch.pace)
+                trace = yield from watch.go_on(duration, allowed)
+                allowed = min(2 * allowed, MOST_STEPS)
+            self._steps, self._trace = self._steps + len(trace), trace
+            found = self._at_a_glance(trace)
+            if not found and self._steps >= due and _turns(watch, trace):
+                found = yield from self._on_reflection(trace, watch.elapsed - since)
+                due, since = 2 * self._steps, watch.elapsed
+        return found
 
-def _attractor_of_competitors(
-    model: Model, p: Constants, logs: Array, equilibria: list[Equilibrium]
-) -> Attractor:
-    """For a cyclic, open model. Its orbits turn about the line on which all species are equal."""
-    centre = next((each for each in equilibria if np.ptp(each.point) < 1e-7 < each.point[0]), None)
-    turning = centre and centre.spirals and np.isfinite(logs).all() and np.ptp(logs) > 0
-    sinks = [each for each in equilibria if each.stability == "stable"]
-    soon = follow(model, p, State.of_logs(logs), np.array([SOON]), tolerance=1e-9)
-    if soon.complete and (sink := _sink_at(soon.densities[:, 0], sinks)):
-        with np.errstate(divide="ignore"):
-            return Attractor("fixed point", np.log(sink.point))
-    if centre and turning:
-        with contextlib.suppress(_NoReturn):
-            return _OpenReturnMap(model, p, centre, sinks).fate_of(logs)
-        if not sinks and centre.repels and _sinks_away(model, p, logs):
+    def _at_a_glance(self, trace: Array) -> Attractor | None:
+        watch = self._watch
+        # After a very long wait at a saddle, it may only be the clock that is too coarse.
+        waited = trace[-1, 0] * watch.pace > 1e6 and -math.inf < watch.logs(trace).min() < -1e6
+        if watch.orbit.ending == STUCK and not waited:
+            watch.orbit.row[0] = watch.elapsed
+            stop = why_stopped(watch.orbit)
+            if stop.cause == "blow-up":
+                return self._growth(trace) or Attractor("unbounded", note=stop.sentence)
+            return Attractor("undecided", note=stop.sentence)
+        if self._comebacks.deepen(trace):
             return Attractor("heteroclinic cycle")
-    return _by_waiting(model, p, logs, equilibria)
+        if self._steps < 8 * FIRST_STEPS and (found := self._resting.on_a_saddle(trace)):
+            return found
+        return self._resting.at_end(trace) or self._growth(trace)
+
+    def _on_reflection(self, trace: Array, duration: float) -> Sliced[Attractor | None]:
+        """The tests that follow orbits of their own, for about this duration."""
+        watch = self._watch
+        if found := (yield from fate_of_turns(watch, trace, duration)) or self.chaos(PRECISION):
+            return found
+        if self._steps < MANY_STEPS or not len(watch.gauge(trace).kept):
+            return None
+        self._parting = self._parting or Parting(watch, trace)
+        if self._parting.exponent()[2]:
+            return None
+        return (yield from fate_of_mixed_periods(watch, trace, duration))
+
+    def _growth(self, trace: Array) -> Attractor | None:
+        watch, x = self._watch, abs(self._watch.amounts(trace[-1]))
+        self._ends = [*self._ends[-2:], x]
+        vast = watch.vast(x)
+        if watch.elapsed * watch.pace > HORIZON and not vast.any():
+            # Even a logarithm gains as much in each stretch as in the last.
+            earlier, later = np.diff(self._ends, axis=0)
+            vast = (later > 1e-3 * x) & (later > 0.9 * earlier)
+            if not vast.any():
+                return Attractor("undecided", note=TOO_SLOW)
+        return watch.escape_of(x * vast) if vast.any() else None
+
+    def chaos(self, precision: float) -> Attractor | None:
+        if not self._parting:
+            return None
+        exponent, error, positive = self._parting.exponent()
+        if not positive or error > precision * exponent:
+            return None
+        state = self._watch.state(self._trace[-1])
+        chaotic = Attractor("chaotic", state, lyapunov=exponent, lyapunov_error=error)
+        return piling_up(self._watch, self._trace, "are chaotic") or chaotic
 
 
-def _sinks_away(model: Model, p: Constants, logs: Array) -> bool:
-    """Where nothing attracts, this tells a turn that outlasts all patience from a slow drift."""
-    late = follow(model, p, State.of_logs(logs), np.array([1e4]), tolerance=1e-8)
-    return late.complete and bool(late.logs.min() < -DEEPEST)
-
-
-def _sink_at(x: Array, sinks: list[Equilibrium]) -> Equilibrium | None:
-    return next((each for each in sinks if abs(each.point - x).max() < 1e-7), None)
-
-
-def _rests(model: Model, p: Constants, logs: Array) -> bool:
-    x = np.exp(logs)
-    throughput = abs(model.stoichiometry.T) @ abs(model.rate_table(x, p))
-    return bool((abs(model.drift(x, p)) <= 1e-14 * throughput).all())
-
-
-def _by_waiting(
-    model: Model, p: Constants, logs: Array, equilibria: list[Equilibrium]
-) -> Attractor:
-    """Follow the orbit for ever longer, until it lies at an equilibrium and is not leaving."""
-    scale = float(abs(model.jacobian(np.full(3, 1 / 3), p)).max()) or 1.0
-    for duration in np.geomspace(1e2, 1e8, 7) / scale:
-        orbit = follow(
-            model, p, State.of_logs(logs), np.array([0.5, 0.999, 1]) * duration, tolerance=1e-9
-        )
-        if not orbit.complete:
-            break
-        logs, x = orbit.logs[:, -1], orbit.densities
-        present = np.isfinite(logs)
-        invading = (logs[present] - orbit.logs[present, 1] > 1e-6).any()
-        if abs(x - x[:, -1:]).max() < 1e-5 and not invading:
-            near = [each.point for each in equilibria if abs(each.point - x[:, -1]).max() < 1e-4]
-            with np.errstate(divide="ignore"):
-                return Attractor("fixed point", np.log(near[0]) if near else logs)
-    return Attractor("undecided")
+def _turns(watch: Watch, trace: Array) -> bool:
+    """Whether some species both rises and falls, and by more than the integrator's error."""
+    x = watch.amounts(trace)
+    steps, noise = np.diff(x, axis=0), 1e-10 * abs(x[1:])
+    return bool(((steps > noise).any(axis=0) & (steps < -noise).any(axis=0)).any())

@@ -70,10 +70,11 @@ def find_equilibria(
     return Equilibria(_linearised(model, p, roots), isolated, search.complete)
 
 
-def polish(model: Model, p: Constants, x: Array) -> Equilibrium | None:
-    """The equilibrium that Newton's method reaches from a state, within its conserved totals."""
+def polish(model: Model, p: Constants, x: Array, start: Array | None = None) -> Equilibrium | None:
+    """The equilibrium that Newton's method reaches from a state, with its totals or a start's."""
     scales = _scales(abs(x))
-    root = Newton(model, p, x, signed_species(model, p, x, scales) | (x < 0)).solve(x[None], scales)
+    signed = signed_species(model, p, x, scales) | (x < 0)
+    root = Newton(model, p, x if start is None else start, signed).solve(x[None], scales)
     return None if np.isnan(root.pivots[0]) else _linearised(model, p, root)[0]
 
 

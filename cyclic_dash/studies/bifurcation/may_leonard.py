@@ -66,7 +66,7 @@ def run(params: CompetitorsParams) -> Iterator[Answer]:
     isolated = len(equilibria) <= MOST_ISOLATED_EQUILIBRIA
     start = State.of(params.start)
     orbit = follow(MAY_LEONARD, p, start, _sample_times(params), tolerance=1e-9)
-    attractor = attractor_of(MAY_LEONARD, p, start, equilibria)
+    attractor = attractor_of(MAY_LEONARD, p, start)
     cycle = attractor if attractor.period else cycle_round(centre, equilibria, p)
 
     tables = {"orbit": _orbit_table(orbit, params), "equilibria": _rest_table(equilibria, params)}
@@ -97,7 +97,7 @@ def cycle_round(
     """The limit cycle that orbits from the centre settle on, if there is one."""
     if not (centre.repels and centre.spirals and p[2]):
         return None
-    attractor = attractor_of(MAY_LEONARD, p, State.of(centre.point * NUDGE), equilibria)
+    attractor = attractor_of(MAY_LEONARD, p, State.of(centre.point * NUDGE))
     return attractor if attractor.kind == "limit cycle" else None
 
 

@@ -88,7 +88,7 @@ def run(params: SimplexParams) -> Iterator[Answer]:
     equilibria, isolated = found.points, found.isolated
     times, start = params.sample_times(), State.of(params.start)
     orbit = follow(model, p, start, times)
-    attractor = attractor_of(model, p, start, equilibria)
+    attractor = attractor_of(model, p, start)
 
     tables = {"orbit": _orbit_table(orbit), "equilibria": equilibria_table(equilibria)}
     for k, earlier in enumerate(params.orbits, 1):
