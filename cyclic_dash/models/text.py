@@ -1,4 +1,4 @@
-"""A model as text: a subset of Antimony (Smith et al. 2009). Nothing is evaluated or opened.
+"""A model as text: a subset of Antimony. Nothing is evaluated or opened.
 
 infection: S + I -> 2I; beta*S*I
 I -> ; I

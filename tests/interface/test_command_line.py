@@ -1,5 +1,6 @@
 import csv
 import json
+import shlex
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ import pytest
 import cyclic_dash
 from cyclic_dash.cli import main
 from cyclic_dash.studies.registry import all_studies
+from cyclic_dash.studies.results import reproduction
 
 
 def test_run_prints_one_object_with_every_parameter(capsys):
@@ -32,6 +34,10 @@ def test_run_prints_one_object_with_every_parameter(capsys):
         ("run periods", "Did you mean period?"),
         ("run common", "there is no such study"),
         ("run simplex -o result.txt", "output: result.txt must end in"),
+        ("run model-flow model=@missing.txt", "model: the file missing.txt can't be read"),
+        ("run model-flow model=yanf", "Did you mean yang?"),
+        ("run model-flow values=bet=1", "the model has no “bet”. Did you mean beta?"),
+        ("run model-flow values=mu=1,mu=2", "“mu” is given twice"),
         ("worker", "CYCLIC_DASH_REDIS_URL"),
     ],
 )
@@ -40,6 +46,29 @@ def test_bad_input_exits_with_two_and_one_message(capsys, words, message):
     printed = capsys.readouterr()
     assert (printed.out, printed.err.count("\n")) == ("", 1)
     assert message in printed.err
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_a_value_comes_from_a_file(capsys, tmp_path, encoding):
+    path = tmp_path / "decay.txt"
+    path.write_bytes("A -> ; µ*A\r\nmu = 2; A = 1\r\n".encode(encoding))
+    assert main(["run", "model-flow", f"model=@{path}", "t_end=1"]) == 0
+    summary = json.loads(capsys.readouterr().out)["summary"]
+    assert summary["final"] == pytest.approx([np.exp(-2)])
+    assert cyclic_dash.run("model-flow", model=path, t_end=1).summary == summary
+
+
+def test_only_the_command_line_names_a_file(tmp_path):
+    (path := tmp_path / "model.txt").write_text("A -> ; A")
+    with pytest.raises(cyclic_dash.Refusal, match="neither reactions nor"):
+        cyclic_dash.run("model-flow", model=f"@{path}")
+
+
+@pytest.mark.parametrize("text", ["$A -> B; A # `date` $(date) \\ \"x\" 'y' !1\nA = 1", "A -> ; A"])
+def test_the_command_that_repeats_a_run_keeps_text_as_text(text):
+    command = reproduction("model-flow", {"model": text})["command"]
+    assert shlex.split(command)[3:] == [f"model={text}"]
+    assert "$" not in command or command.endswith("'")
 
 
 def test_an_operator_can_set_a_limit(capsys, monkeypatch):

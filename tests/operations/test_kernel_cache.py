@@ -9,9 +9,10 @@ from tests.support.server import environment
 
 RATES = """
 from cyclic_dash.solvers.kernels.compile import inline
+from constants import SCALE
 @inline
 def rate(x):
-    return {factor} * x
+    return {factor} * SCALE * x
 """
 PROGRAM = """
 from cyclic_dash.solvers.kernels.compile import kernel
@@ -29,7 +30,8 @@ print(solve(1), "loaded" if solve.stats.cache_hits else "compiled")
 def test_a_kernel_is_compiled_afresh_for_other_source_or_another_processor(tmp_path):
     (tmp_path / "program.py").write_text(PROGRAM)
 
-    def outcome(factor, **variables):
+    def outcome(factor, scale=1, **variables):
+        (tmp_path / "constants.py").write_text(f"SCALE = {scale}")
         (tmp_path / "rates.py").write_text(RATES.format(factor=factor))
         variables = environment() | {"NUMBA_CACHE_DIR": str(tmp_path), **variables}
         command = [sys.executable, "-B", tmp_path / "program.py"]
@@ -38,6 +40,7 @@ def test_a_kernel_is_compiled_afresh_for_other_source_or_another_processor(tmp_p
     assert outcome(2) == "2 compiled"
     assert outcome(2) == "2 loaded"
     assert outcome(3) == "3 compiled"
+    assert outcome(3, scale=5) == "15 compiled"
     assert outcome(3, NUMBA_CPU_NAME="generic") == "3 compiled"
 
 

@@ -97,7 +97,9 @@ def run(params: BranchParams) -> Iterator[Answer]:
 def _stable_turn(setting: Setting, vary: str, value: float) -> tuple[Array, Array] | None:
     model, p = setting.model, setting.at(**{vary: value}).constants
     cycle = (
-        central_attractor(model, p) if model.closed else cycle_round(*competitors_equilibria(p), p)
+        central_attractor(model, p)
+        if model.closed
+        else cycle_round(competitors_equilibria(p)[0], p)
     )
     if cycle is None or cycle.kind != "limit cycle":
         return None

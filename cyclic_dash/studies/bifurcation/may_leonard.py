@@ -8,8 +8,9 @@ import numpy as np
 
 from cyclic_dash.models.model import Array, Constants
 from cyclic_dash.models.papers import MAY_LEONARD
+from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.solvers.deterministic.attractors import Attractor, attractor_of
-from cyclic_dash.solvers.deterministic.equilibria import Equilibrium
+from cyclic_dash.solvers.deterministic.equilibria import Equilibria, Equilibrium
 from cyclic_dash.solvers.deterministic.ode import Orbit, State, follow
 from cyclic_dash.studies.bifurcation.families import (
     Alpha,
@@ -18,10 +19,10 @@ from cyclic_dash.studies.bifurcation.families import (
     competitors_equilibria,
     competitors_region,
 )
-from cyclic_dash.studies.common import DURATION, by_species
+from cyclic_dash.studies.common import DURATION, shares_of
 from cyclic_dash.studies.fields import Number, Numbers
+from cyclic_dash.studies.model.portrait import Portrait
 from cyclic_dash.studies.params import Params
-from cyclic_dash.studies.simplex.simplex import equilibria_table
 from cyclic_dash.studies.study import Answer, Study, Table
 from cyclic_dash.theory import may_leonard as theory
 
@@ -63,37 +64,24 @@ def run(params: CompetitorsParams) -> Iterator[Answer]:
     """The May–Leonard model with mutation: its region, equilibria, an orbit and its attractor."""
     p = params.alpha, params.beta, params.mu
     centre, equilibria = competitors_equilibria(p)
-    isolated = len(equilibria) <= MOST_ISOLATED_EQUILIBRIA
+    found = Equilibria(equilibria, len(equilibria) <= MOST_ISOLATED_EQUILIBRIA, complete=True)
     start = State.of(params.start)
     orbit = follow(MAY_LEONARD, p, start, _sample_times(params), tolerance=1e-9)
     attractor = attractor_of(MAY_LEONARD, p, start)
-    cycle = attractor if attractor.period else cycle_round(centre, equilibria, p)
-
-    tables = {"orbit": _orbit_table(orbit, params), "equilibria": _rest_table(equilibria, params)}
-    if cycle:
-        tables["cycle"] = _orbit_table(smooth_turn(cycle, p), params)
-    rests = attractor.kind == "fixed point" and attractor.logs is not None
-    summary = {
-        "region": competitors_region(centre, equilibria),
-        "n_equilibria": len(equilibria) if isolated else None,
-        "n_stable": sum(each.stability == "stable" for each in equilibria),
-        "attractor": attractor.kind,
-        "period": attractor.period,
-        "final": orbit.densities[:, -1].tolist() if orbit.complete else None,
-        "rest_point": np.exp(np.asarray(attractor.logs)).tolist() if rests else None,
-        "cycle_period": cycle.period if cycle and cycle.kind == "limit cycle" else None,
-    }
-    notes = _degeneracies(params, isolated)
-    if attractor.kind == "undecided":
-        notes.append("The orbit drifts too slowly for its attractor to be told apart.")
-    if not orbit.complete:
-        notes.append("The integration reached its budget of steps. Shorten t_end.")
-    yield Answer(summary, tables, "done" if orbit.complete else "budget", tuple(notes))
+    cycle = attractor if attractor.period else cycle_round(centre, p)
+    portrait = Portrait(MAY_LEONARD, p, SPECIES, orbit, found, attractor)
+    answer = portrait.answer(
+        {
+            "region": competitors_region(centre, equilibria),
+            "cycle_period": cycle.period if cycle and cycle.kind == "limit cycle" else None,
+        },
+        {"cycle": portrait.table_of(smooth_turn(cycle, p))} if cycle else {},
+    )
+    tables = {name: _in_cylinder(table, params) for name, table in answer.tables.items()}
+    yield replace(answer, tables=tables, notes=(*_degeneracies(params), *answer.notes))
 
 
-def cycle_round(
-    centre: Equilibrium, equilibria: list[Equilibrium], p: Constants
-) -> Attractor | None:
+def cycle_round(centre: Equilibrium, p: Constants) -> Attractor | None:
     """The limit cycle that orbits from the centre settle on, if there is one."""
     if not (centre.repels and centre.spirals and p[2]):
         return None
@@ -115,10 +103,10 @@ def _sample_times(params: CompetitorsParams) -> Array:
     return np.union1d(even, np.geomspace(1e-3, 1, 40) * min(params.t_end, 10))
 
 
-def _degeneracies(params: CompetitorsParams, isolated: bool) -> list[str]:
+def _degeneracies(params: CompetitorsParams) -> list[str]:
     notes = []
-    if not isolated:
-        notes.append("Every state whose total is 1 is an equilibrium: a sample of them is shown.")
+    if params.mu == 0 and params.alpha == params.beta == 1:
+        notes.append("Every state whose total is 1 is an equilibrium.")
     elif params.mu == 0 and params.alpha * params.beta == 1:
         notes.append("With αβ = 1 no two species can rest together.")
     if params.mu == 0 and not all(params.start):
@@ -128,18 +116,9 @@ def _degeneracies(params: CompetitorsParams, isolated: bool) -> list[str]:
     return notes
 
 
-def _columns(states: Array, params: CompetitorsParams) -> dict[str, Array]:
-    radius, angle, height = theory.cylindrical(states, params.alpha, params.beta)
-    return {**by_species(states), "R": radius, "theta": angle, "Z": height}
-
-
-def _orbit_table(orbit: Orbit, params: CompetitorsParams) -> Table:
-    return {"t": orbit.times, **_columns(orbit.densities, params)}
-
-
-def _rest_table(equilibria: list[Equilibrium], params: CompetitorsParams) -> Table:
-    states = np.array([each.point for each in equilibria]).T
-    return {**equilibria_table(equilibria), **_columns(states, params)}
+def _in_cylinder(table: Table, params: CompetitorsParams) -> Table:
+    radius, angle, height = theory.cylindrical(shares_of(table), params.alpha, params.beta)
+    return {**table, "R": radius, "theta": angle, "Z": height}
 
 
 STUDY = Study("may-leonard", CompetitorsParams, run)
