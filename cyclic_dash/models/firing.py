@@ -56,6 +56,7 @@ class Firing:
         meanings |= dict(zip(model.constants, map(number, p), strict=True))
         self._written = fold(substitute(written, meanings), _worked_out)
         self._guarded = list(map(self._guard, self._reactions, self._written))
+        self._lost: dict[frozenset[str], set[str]] = {}
 
     def _needs(self, reaction: Reaction) -> Counter[str]:
         needs: Counter[str] = Counter()
@@ -131,7 +132,9 @@ class Firing:
 
     def lost_for_good(self, absent: Collection[str]) -> set[str]:
         """Those of the absent species that no chain of reactions can bring back."""
-        lost = set(absent)
+        if (key := frozenset(absent)) in self._lost:
+            return self._lost[key]
+        lost = self._lost[key] = set(absent)
         while lost:
             idle = zip(self._reactions, _vanish(self._written, lost), strict=True)
             able = [each for each, zero in idle if not zero and lost.isdisjoint(self._needs(each))]

@@ -1,6 +1,6 @@
 """What a study is, and what it gives back."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
@@ -12,6 +12,7 @@ Status = Literal[
 ]
 Table = Mapping[str, Array]
 P = TypeVar("P", bound=Params)
+Outcome = TypeVar("Outcome")
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,16 @@ class Estimate:
 
 
 PENDING = Estimate(status="running", progress=0)
+
+
+def pending(work: Generator[float, None, Outcome]) -> Generator[Estimate, None, Outcome]:
+    """Pass on a solver's progress, and return its outcome."""
+    while True:
+        try:
+            yield Estimate(status="running", progress=next(work))
+        except StopIteration as end:
+            outcome: Outcome = end.value
+            return outcome
 
 
 @dataclass(frozen=True)

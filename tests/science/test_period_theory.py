@@ -9,10 +9,15 @@ from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.models.simplex import CENTRE, SPECIES, to_plane
 from cyclic_dash.solvers.markov.edge_chain import invasion
 from cyclic_dash.studies.params import Refusal
-from cyclic_dash.studies.period.cycle_timing import cycle_phase, master_period
+from cyclic_dash.studies.period.cycle_timing import cycle_phase
 from cyclic_dash.studies.period.geometric_phase import angle_drift, angles, time_at
 
 MINIMAL = SCHEMES["minimal"]
+
+
+def master_period(scheme, beta, mu, size):
+    result = cyclic_dash.run("period", scheme=scheme, beta=beta, mu=mu, N=size, method="master")
+    return result.summary["period"]
 
 
 def shares_of(table):
@@ -57,9 +62,9 @@ def test_the_phase_method_gives_the_value_of_a_separate_implementation():
 @pytest.mark.parametrize(
     ("params", "status", "reason"),
     [
-        ({"mu": 1e-3, "N": 400}, "done", "underestimates"),
-        ({"mu": 1e-7}, "out of range", "mutants are so few"),
-        ({"mu": 0.027, "N": 1000}, "out of range", "near the Hopf point"),
+        ({"mu": 1e-3, "N": 400}, "done", "rough"),
+        ({"mu": 1e-7}, "out of range", "so rare"),
+        ({"mu": 0.027, "N": 1000}, "out of range", "near a Hopf point"),
         ({"mu": 0.03}, "no cycle", "the centre attracts"),
     ],
 )

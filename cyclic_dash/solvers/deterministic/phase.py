@@ -53,6 +53,8 @@ class Phase:
     # Z and H in the chart. Their first axis runs over the times.
     gradient: Array
     hessian: Array
+    # The factor by which the slowest offset from the cycle shrinks in one turn.
+    multiplier: float
 
     @property
     def period(self) -> float:
@@ -111,7 +113,7 @@ def phase_of(model: Model, p: Constants, cycle: Attractor) -> Phase:
         raise Declined(f"{SOLVER} needs a limit cycle, and the long run here is: {cycle.kind}.")
     with np.errstate(all="ignore"):
         turn, chart, flow = _resolved_turn(model, p, cycle.one_turn(model, p, 2 * FEWEST_STEPS + 1))
-        gradient, hessian = _adjoints(flow, turn.times[::2])
+        gradient, hessian, multipliers = _adjoints(flow, turn.times[::2])
     f, jacobian = flow.velocity[::2, :, None], flow.jacobian[::2]
     z = gradient[:, None]
     terms = abs(hessian) @ abs(f) + (abs(z) @ abs(jacobian)).swapaxes(1, 2)
@@ -122,7 +124,8 @@ def phase_of(model: Model, p: Constants, cycle: Attractor) -> Phase:
             "equations have no accurate solution here."
         )
     times, densities = turn.times[::2], turn.densities[:, ::2]
-    return Phase(model, p, chart, turn.state(0), times, densities, gradient, hessian)
+    slowest = float(np.sort(abs(multipliers))[-2])
+    return Phase(model, p, chart, turn.state(0), times, densities, gradient, hessian, slowest)
 
 
 def _resolved_turn(model: Model, p: Constants, turn: Orbit) -> tuple[Orbit, Chart, ChartedFlow]:
@@ -153,8 +156,8 @@ def _resolved_turn(model: Model, p: Constants, turn: Orbit) -> tuple[Orbit, Char
     raise Declined(f"{SOLVER} can take {most:,.0f} steps in a turn, and this cycle is too stiff.")
 
 
-def _adjoints(flow: ChartedFlow, times: Array) -> tuple[Array, Array]:
-    """Z and H at the times. Their equations are stable backwards.
+def _adjoints(flow: ChartedFlow, times: Array) -> tuple[Array, Array, Array]:
+    """Z and H at the times, and the multipliers. The equations are stable backwards.
 
     A step that maps offsets by Φ takes Z back to ΦᵀZ, and H to ΦᵀHΦ + ∫Φ(s)ᵀ(Σ Z_k ∇∇f_k)Φ(s)ds.
     Values at midpoints are Hermite's cubics.
@@ -182,7 +185,8 @@ def _adjoints(flow: ChartedFlow, times: Array) -> tuple[Array, Array]:
     along = np.vstack([np.kron(same, f), np.kron(f, same)])
     wanted = np.tile(-gradient[0] @ jacobian, 2)
     last = _periodic(np.kron(maps[0].T, maps[0].T), gathered[0].ravel(), along, wanted)
-    return gradient, _pulled(last.reshape(same.shape), maps) + gathered
+    multipliers = np.linalg.eigvals(np.nan_to_num(maps[0]))
+    return gradient, _pulled(last.reshape(same.shape), maps) + gathered, multipliers
 
 
 def _pulled(forms: Array, maps: Array) -> Array:

@@ -13,7 +13,7 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.markov.chain import Chain, closed_classes, rotations, symmetry_sector
 from cyclic_dash.solvers.markov.elimination import factorised
 from cyclic_dash.solvers.needs import Declined
-from cyclic_dash.solvers.stochastic.sectors import Sectors, sectors_crossed
+from cyclic_dash.solvers.stochastic.sectors import NoTurns, Sectors, sectors_crossed
 
 # Inverse iteration with this shift gains its ratio to the spectral gap at each pass.
 SHIFT = 1e-13
@@ -71,6 +71,6 @@ def mean_period(chain: Chain, probabilities: Array, sectors: Sectors) -> float:
     labels = sectors.of(chain.states)
     crossings = sectors_crossed(labels, labels[chain.targets])
     net = mean_rate(chain, probabilities, crossings)
-    if not abs(net) > 1e-10 * mean_rate(chain, probabilities, abs(crossings)):
-        raise Declined("The population makes no net turns in the long run, so it has no period.")
-    return 3 / abs(net)
+    if not net > 1e-10 * mean_rate(chain, probabilities, abs(crossings)):
+        raise NoTurns("The population makes no net turns the ODE's way, so it has no period.")
+    return 3 / net

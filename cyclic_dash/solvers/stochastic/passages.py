@@ -60,6 +60,11 @@ class Passages(Replicas):
         """How many replicas reached a state that they can't leave."""
         return int(self._absorbed().sum())
 
+    def slowest(self, at_least: float) -> float:
+        """The most steps to a passage, among the replicas that have taken `at_least` in all."""
+        steps = self.batches["steps"]
+        return float((steps / (self._made + 1)).max(where=steps >= at_least, initial=0))
+
     def first_replica(self) -> Array:
         """The times of the first replica's passages so far, the warm-up included."""
         return self._times[0, 0, : self._made[0, 0]].copy()

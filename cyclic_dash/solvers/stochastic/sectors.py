@@ -6,7 +6,7 @@ turn apart. Net turns depend on the plane and the centre, and not on the rays. S
 to keep the cycle as far from the centre as can be, measured in the noise that it has on its way.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -15,6 +15,7 @@ import numpy as np
 
 from cyclic_dash.models.expression import Expression, apply, total
 from cyclic_dash.models.model import Array, Constants, Model
+from cyclic_dash.solvers.deterministic.equilibria import polish
 from cyclic_dash.solvers.kernels.compile import inline
 from cyclic_dash.solvers.needs import Declined
 from cyclic_dash.solvers.stochastic.regions import Regions, count, limit
@@ -25,6 +26,10 @@ POINTS, CHORD_ENDS = 128, 16
 CLEAREST = 4
 # The rest point inside a cycle is its centre, unless another point is this much clearer of it.
 MUCH_CLEARER = 4
+
+
+class NoTurns(Declined):
+    """There is no cycle to time."""
 
 
 @dataclass(frozen=True)
@@ -54,29 +59,34 @@ _LEADER_IN_REVERSE = Sectors(_highest(count(0), count(2), count(1)), alike=True)
 _THIRDS = np.exp(2j * np.pi * np.arange(3) / 3)
 
 
-def sectors_of_focus(model: Model, p: Constants, size: float, focus: Array) -> Sectors:
-    """In the plane of the spiral that decays slowest, for cycles that only noise keeps going."""
-    values, vectors = np.linalg.eig(model.free_jacobian(focus, p).T)
+def slowest_spiral(model: Model, p: Constants, focus: Array) -> tuple[complex, Array]:
+    """Its eigenvalue, and its left eigenvector in the independent species."""
+    values, vectors = np.linalg.eig(np.nan_to_num(model.free_jacobian(focus, p).T))
     spirals = np.flatnonzero(values.imag > 1e-7 * abs(values))
     if not len(spirals):
-        raise Declined("A period needs a cycle, and this model comes to rest without turning.")
+        raise NoTurns("A period needs a cycle, and this model comes to rest without turning.")
+    slowest = spirals[(values.real[spirals] / values.imag[spirals]).argmax()]
+    return complex(values[slowest]), vectors[:, slowest]
+
+
+def sectors_of_focus(model: Model, p: Constants, size: float, focus: Array) -> Sectors:
+    """In the plane of the least damped spiral, for cycles that only noise keeps going."""
     # With a left eigenvector w, z = w·(x − focus) follows ż = λz whatever the other modes do.
     plane = np.zeros(len(focus), complex)
-    plane[model.conservation.free] = vectors[:, spirals[values.real[spirals].argmax()]]
+    plane[model.conservation.free] = slowest_spiral(model, p, focus)[1]
     if _three_alike(model) and np.ptp(focus) <= 1e-7 * focus.max():
         forwards = abs(plane @ _THIRDS.conj()) > abs(plane @ _THIRDS)
         return LEADER if forwards else _LEADER_IN_REVERSE
     return _sectors(plane, size * plane @ focus)
 
 
-def sectors_of_cycle(
-    model: Model, p: Constants, size: float, turn: Array, rest_points: Sequence[Array] = ()
-) -> Sectors:
+def sectors_of_cycle(model: Model, p: Constants, size: float, turn: Array) -> Sectors:
     """`turn` is a closed orbit at equal steps of time, with shape (species, times)."""
     if _three_alike(model) and abs(turns := _windings(_THIRDS @ turn, np.zeros(1))[0]) == 1:
         return LEADER if turns > 0 else _LEADER_IN_REVERSE
     rates, jumps = abs(model.rate_table(turn, p)), model.stoichiometry
-    found = []
+    inside, found = polish(model, p, turn.mean(axis=1)), []
+    rest_points = [inside.point] if inside else []
     for plane in _planes(model, turn, jumps.T * rates.mean(axis=1) @ jumps):
         path = plane @ turn
         # Points at equal steps of length miss no fast stretch, and those of time no small one.

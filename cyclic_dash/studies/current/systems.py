@@ -13,7 +13,7 @@ from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.models.papers import PATCH, RING, SCHEMES
 from cyclic_dash.models.simplex import CENTRE, to_plane, triangular_grid
 from cyclic_dash.solvers.stochastic.linear_noise import LinearNoise, linear_noise
-from cyclic_dash.studies.period.cycle_timing import mean_field, relaxation_rate, time_step
+from cyclic_dash.studies.period.cycle_timing import mean_field, relaxation_rate
 from cyclic_dash.theory import circle, ring
 from cyclic_dash.theory.period_laws import waiting_law
 
@@ -228,7 +228,8 @@ class RockPaperScissors(System):
 
     @property
     def time_step(self) -> float:
-        return time_step(*self.constants)
+        beta, mu = self.constants
+        return 0.025 / (2 + beta + 3 * mu)
 
     @property
     def event_rate(self) -> float:

@@ -14,14 +14,8 @@ from cyclic_dash.solvers.stochastic.path import ExactPath
 from cyclic_dash.solvers.stochastic.sampling import Samples
 from cyclic_dash.studies.common import MUTATION_RATE, by_species
 from cyclic_dash.studies.params import Refusal
-from cyclic_dash.studies.period.cycle_timing import (
-    CycleTiming,
-    mean_field,
-    ode_timing,
-    simulated_timing,
-)
+from cyclic_dash.studies.period.cycle_timing import CycleTiming, mean_field, ode_timing
 from cyclic_dash.studies.study import Answer, Estimate, Study, Table
-from cyclic_dash.studies.sweep import Simulation
 from cyclic_dash.theory.period_laws import crossover, hopf_mutation_rate, region
 
 # The path that is shown is the first replica's first three turns.
@@ -53,8 +47,8 @@ def run(params: PeriodParams) -> Iterator[Answer]:
             yield _answer(params, timing, tables)
         return
 
-    passages = params.simulation(params.N, params.mu)
-    simulation = Simulation(passages, simulated_timing, out_of_budget=OUT_OF_BUDGET)
+    simulation = params.simulation(params.N, params.mu, OUT_OF_BUDGET)
+    passages = simulation.ensemble
     for timing in simulation.estimates():
         cycle_times = np.diff(passages.measured()[:, ::3]).ravel()
         tables = {**tables, "cycle times": _histogram(cycle_times)}

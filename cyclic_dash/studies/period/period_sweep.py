@@ -9,9 +9,9 @@ from cyclic_dash.solvers.stochastic.passages import Passages
 from cyclic_dash.studies.common import POPULATION, Beta, Population, Scheme
 from cyclic_dash.studies.fields import Number, Numbers
 from cyclic_dash.studies.params import Params
-from cyclic_dash.studies.period.cycle_timing import CycleTiming, ode_timing, simulated_timing
+from cyclic_dash.studies.period.cycle_timing import CycleTiming, ode_timing
 from cyclic_dash.studies.study import PENDING, Answer, Estimate, Study, Table
-from cyclic_dash.studies.sweep import Simulation, Work, answer_of, as_table, measured, sweep
+from cyclic_dash.studies.sweep import Work, answer_of, as_table, measured, sweep
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
 
 Point = tuple[int, float]
@@ -58,8 +58,7 @@ class PeriodSweepParams(MutationRange, CycleTiming):
 
     def work(self, point: Point) -> Work:
         if self.simulates(*point):
-            passages = self.simulation(*point)
-            return Simulation(passages, simulated_timing, out_of_budget=OUT_OF_BUDGET)
+            return self.simulation(*point, OUT_OF_BUDGET)
         return self.calculation(*point)
 
 

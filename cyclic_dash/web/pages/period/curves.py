@@ -6,7 +6,7 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.studies import wording
-from cyclic_dash.studies.period.cycle_timing import METHODS
+from cyclic_dash.studies.model.timing import METHODS
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import SERIES, SYMBOLS, Trace

@@ -7,8 +7,9 @@ import numpy as np
 
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.common import Population
+from cyclic_dash.studies.model.timing import Cycles
 from cyclic_dash.studies.period import period_sweep, period_theory, phase_drift
-from cyclic_dash.studies.period.cycle_timing import Cycles, CycleTiming
+from cyclic_dash.studies.period.cycle_timing import CycleTiming
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.theory.period_laws import crossover
 from cyclic_dash.web import figures

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from cyclic_dash.solvers.stochastic.methods import SIMULATIONS
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.common import shares_of
-from cyclic_dash.studies.period.cycle_timing import SIMULATIONS
 from cyclic_dash.studies.period.period import PeriodParams
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary
