@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from cyclic_dash.jobs.pulse import SILENCE_SECONDS
 from tests.support.browser import Dashboard
-from tests.support.server import Server, wait_until
+from tests.support.server import UNPRIVILEGED, Server, wait_until
 from tests.support.visitor import Visitor, all_restarted, all_running, completes, long_run
 
 pytestmark = pytest.mark.usefixtures("linux")
@@ -71,10 +71,8 @@ def test_an_open_page_outlives_a_restart_of_its_server(tmp_path, browser):
 
 
 def test_a_cache_that_is_corrupt_full_or_read_only_is_reported_and_the_next_run_works(tmp_path):
-    # Root ignores permissions unless it gives up that power.
-    launcher = ["setpriv", "--bounding-set=-dac_override"] if os.getuid() == 0 else []
     seeds = itertools.count()
-    with Server(tmp_path, launcher=launcher) as server, Visitor(server.url) as visitor:
+    with Server(tmp_path, launcher=UNPRIVILEGED) as server, Visitor(server.url) as visitor:
 
         def told():
             """What the page hears during a run that has to finish."""

@@ -1,6 +1,7 @@
 """The product's own server, as a process on a free loopback port."""
 
 import contextlib
+import getpass
 import os
 import socket
 import subprocess
@@ -13,6 +14,9 @@ import psutil
 
 CHECKOUT = Path(__file__).parents[2]
 COMMAND = [sys.executable, "-m", "cyclic_dash"]
+
+# Root ignores permissions unless it gives up that power.
+UNPRIVILEGED = ["setpriv", "--bounding-set=-dac_override"] if getpass.getuser() == "root" else []
 
 
 def free_port():

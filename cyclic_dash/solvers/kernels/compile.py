@@ -5,7 +5,6 @@ process. Kernels here close over models from other files, so each is filed under
 of all the source and constants that go into it.
 """
 
-import contextlib
 import hashlib
 import sys
 from collections.abc import Callable, Iterator
@@ -16,10 +15,11 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
 from numba.core.extending import _Intrinsic
 from numba.extending import overload, register_jitable
+
+from cyclic_dash.solvers.kernels.disk_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -47,29 +47,8 @@ def kernel(function: Function) -> Function:
     fingerprint = hashlib.sha256("\n".join(_ingredients(function)).encode()).hexdigest()
     function.__qualname__ = f"{function.__name__}_{fingerprint[:16]}"
     dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
-    # numba raises if no folder is writable. The kernel then lives in memory only.
-    with contextlib.suppress(RuntimeError, OSError):
-        dispatcher._cache = _KernelCache(function)
+    dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
-
-
-class _KernelCache(FunctionCache):  # type: ignore[misc]
-    def _index_key(self, signature: object, codegen: Any) -> object:
-        # The file's name carries the fingerprint. The magic tuple names the processor.
-        return signature, codegen.magic_tuple()
-
-    def load_overload(self, signature: object, context: object) -> object:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:
-            # Unpickling a damaged file can raise anything. Compiling afresh replaces it.
-            with contextlib.suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: object, compiled: object) -> None:
-        with contextlib.suppress(OSError):
-            super().save_overload(signature, compiled)
 
 
 def _ingredients(value: object) -> Iterator[str]:
