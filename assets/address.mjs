@@ -10,11 +10,16 @@ let unwritten = null;
 let timer = null;
 let last = { gesture: "", at: 0 };
 
+/** A long query is in the fragment. */
+export function queryOf({ search, hash }) {
+  return hash.includes("=") ? `${search || "?"}${search && "&"}${hash.slice(1)}` : search;
+}
+
 export function read() {
   clearTimeout(timer);
   unwritten = null;
   const path = location.href.slice(ROOT.length).split(/[?#]/)[0];
-  return { page: path.replace(/\/+$/, ""), query: location.search };
+  return { page: path.replace(/\/+$/, ""), query: queryOf(location) };
 }
 
 function flush() {

@@ -1,6 +1,6 @@
 // Keeps the controls of web/controls.py in step with the accepted values.
 
-import { setText } from "./dom.mjs";
+import { appears, setText } from "./dom.mjs";
 
 // What each part of each control shows. Dash reports the changes that this module makes just as
 // it reports the user's, and this is how the two are told apart.
@@ -10,6 +10,18 @@ const valueOf = (props) => props.value ?? props.checked;
 
 export function adopt(controls) {
   showing = structuredClone(controls);
+}
+
+export async function replaceKnobs({ controls, bases, knobs }) {
+  for (const name in bases) showing[name] = structuredClone(controls[name]);
+  window.dash_clientside.set_props("knobs", { children: knobs });
+  const rows = Object.keys(bases).map((name, k) => `:has(> :nth-child(${k + 1})#${CSS.escape(`control-${name}`)})`);
+  await appears(`#knobs${rows.join("")}`);
+}
+
+/** Put text in a field as if the user had typed it. */
+export function type(name, value) {
+  window.dash_clientside.set_props({ input: name, part: "entry" }, { value });
 }
 
 /** The user's own edits among a callback's triggers, or null. */

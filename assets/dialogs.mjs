@@ -4,6 +4,8 @@ import { download, element, ROOT } from "./dom.mjs";
 import { current } from "./session.mjs";
 
 const PNG_SCALE = 3;
+// A denser code can't be scanned from a projector.
+const LONGEST_QR_LINK = 1500;
 
 export async function openDialog(name) {
   const dialog = document.getElementById(name);
@@ -43,12 +45,18 @@ function copyable(label, text) {
 }
 
 async function fetched(route, parameters) {
-  const response = await fetch(`${ROOT}_export/${route}?${new URLSearchParams(parameters)}`);
+  const response = await fetch(`${ROOT}_export/${route}`, { method: "POST", body: new URLSearchParams(parameters) });
   if (!response.ok) throw new Error(await response.text());
   return response;
 }
 
-async function fillShare(body) {
+function fileRows(files, reporting) {
+  const { page, query } = current;
+  const save = (name) => async () => download(await (await fetched("file", { page, query, name })).blob(), name);
+  return files.map((name) => row(name, button("Save", reporting(save(name)), `Save ${name}`)));
+}
+
+async function fillShare(body, reporting) {
   const link = current.link || location.href;
   body.append(copyable("Link", link));
   if (["localhost", "127.0.0.1", "[::1]"].includes(location.hostname)) {
@@ -56,6 +64,11 @@ async function fillShare(body) {
       "This address works on this computer only. For a class, serve with --host 0.0.0.0 and " +
       "open the page by the computer's network name.";
     body.append(element("p", { className: "help" }, advice));
+  }
+  if (link.length > LONGEST_QR_LINK) {
+    const { files } = await (await fetched("commands", current)).json();
+    const advice = `This link is too long for a QR code. Send it as text${files.length ? ", or as a file" : ""}.`;
+    return body.append(element("p", {}, advice), ...fileRows(files, reporting));
   }
   const svg = await (await fetched("qr.svg", { link })).text();
   const src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
@@ -86,7 +99,9 @@ async function fillExport(body, reporting) {
   const { page, query } = current;
   const figures = figureRows(reporting);
   if (figures.length) body.append(element("h3", {}, "Figures"), ...figures);
-  for (const { feed, study, command, python } of await (await fetched("commands", { page, query })).json()) {
+  const { feeds, files } = await (await fetched("commands", { page, query })).json();
+  if (files.length) body.append(element("h3", {}, "Files"), ...fileRows(files, reporting));
+  for (const { feed, study, command, python } of feeds) {
     const savers = ["csv", "json"].map((suffix) => {
       const save = async () => {
         const response = await fetched(`result.${suffix}`, { page, query, feed });

@@ -3,6 +3,7 @@
 import * as controls from "./controls.mjs";
 import { openDialog } from "./dialogs.mjs";
 import { appears, ROOT } from "./dom.mjs";
+import * as files from "./files.mjs";
 import * as network from "./network.mjs";
 import * as scenes from "./scenes.mjs";
 import * as session from "./session.mjs";
@@ -30,9 +31,10 @@ function followLink(event, anchor) {
 document.addEventListener("click", (event) => {
   const target = event.target.closest("a[href], button");
   if (!target) return;
-  const { action, opens, closes } = target.dataset;
+  const { action, opens, closes, file } = target.dataset;
   if (target.href) followLink(event, target);
   else if (action) session.edit({ action });
+  else if (file) files.pick(file);
   else if (opens) openDialog(opens);
   else if (closes) document.getElementById(closes).close();
   else if (target.id === "stop") stream.stopOrResume();

@@ -1,6 +1,7 @@
 // Draws one panel from its parts, which are what web/figures.py makes: figures, tables or blanks.
 
 import { colour, element, setText } from "./dom.mjs";
+import { typeset } from "./mathml.mjs";
 import { CONFIG, NARROW_PIXELS, template } from "./template.mjs";
 
 const STALE_OPACITY = 0.3;
@@ -39,9 +40,10 @@ export async function draw(panel, parts, { revision, onClick }) {
   const figures = parts.filter((part) => part.data);
   plot.role = figures.length ? "img" : null;
   plot.ariaLabel = figures.length ? `Plot: ${caption.textContent}` : null;
-  plot.tabIndex = parts.some((part) => part.rows) ? 0 : -1;
+  plot.tabIndex = parts.some((part) => part.rows || part.equations) ? 0 : -1;
   if (figures.length) return drawFigure(plot, figures, revision, onClick);
   Plotly.purge(plot);
+  if (parts[0]?.equations) return plot.replaceChildren(typeset(parts[0].equations));
   const tables = parts.filter((part) => part.rows);
   const blank = element("p", { className: "blank" }, parts[0]?.blank ?? "");
   plot.replaceChildren(tables.length ? tableOf(tables) : blank);

@@ -78,10 +78,11 @@ async function draw() {
 
   const speaking = drawn.filter(({ scene }) => scene.finding);
   const finding = root.querySelector("#finding");
-  setText(finding, speaking.map(({ scene }) => scene.finding).join(" "));
+  const sentences = layers.size ? speaking.map(({ scene }) => scene.finding) : notes;
+  setText(finding, sentences.join(" "));
   finding.classList.toggle("stale", speaking.some(({ stale }) => stale));
   const fresh = drawn.filter(({ stale }) => !stale);
-  const lines = new Set([...notes, ...fresh.flatMap(({ scene }) => scene.notes)]);
+  const lines = new Set([...(layers.size ? notes : []), ...fresh.flatMap(({ scene }) => scene.notes)]);
   const links = drawn.flatMap(({ scene }) => scene.links).map(({ text, href }) => element("a", { href }, text));
   const items = [...lines, ...links].map((item) => element("li", {}, item));
   const list = root.querySelector("#notes");
@@ -94,6 +95,7 @@ async function draw() {
     const parts = drawn
       .filter(({ scene }) => name in scene.panels)
       .map(({ scene, stale, digest }) => ({ ...scene.panels[name], stale, digest }));
+    if (!layers.size) parts.push({ blank: "This does not apply here.", digest: "none" });
     const onClick = clickable ? (click) => clickListener({ panel: name, ...click }) : null;
     return panels.draw(panel, parts, { revision: opened, onClick });
   });

@@ -5,6 +5,7 @@ import * as address from "./address.mjs";
 import { announce } from "./banner.mjs";
 import * as controls from "./controls.mjs";
 import { appears, ROOT } from "./dom.mjs";
+import * as editor from "./editor.mjs";
 import { typesetWhenSeen } from "./prose.mjs";
 import * as scenes from "./scenes.mjs";
 import * as stream from "./stream.mjs";
@@ -15,6 +16,7 @@ let waiting = [];
 // Typed values that were refused. They go along with the next edit, which may make them valid.
 let pending = {};
 let shown = "";
+let bases = {};
 let release = null;
 let widget = null;
 
@@ -59,7 +61,7 @@ function send(request) {
   for (const name in request.slid) delete typed[name];
   inFlight.typed = typed;
   const { page, query } = current;
-  const data = { page, query, ...request, typed, id: lastId, shown, digests: scenes.digests() };
+  const data = { page, query, ...request, typed, id: lastId, shown, bases, digests: scenes.digests() };
   document.body.dataset.busy = "";
   window.dash_clientside.set_props("request", { data });
 }
@@ -105,16 +107,19 @@ async function enterView(reply) {
 
 async function apply(reply, { request, typed }) {
   const link = new URL(reply.link, ROOT);
-  Object.assign(current, { page: request.page ?? current.page, query: link.search, link: link.href });
+  Object.assign(current, { page: request.page ?? current.page, query: address.queryOf(link), link: link.href });
   // A link that was followed meanwhile is in the address bar already.
   if (!waiting[0]?.opening) {
     if (request.opening) address.replace(link.href);
-    else address.record(link.href, Object.keys(request.slid).join());
+    else address.record(link.href, Object.keys(request.slid).join() || editor.gestureIn(request.typed));
   }
   // The server was upgraded under this page, whose scripts may no longer suit it.
   if (reply.release !== (release ??= reply.release)) return location.reload();
 
   if (reply.view !== shown) await enterView(reply);
+  else if (reply.knobs) await controls.replaceKnobs(reply);
+  bases = reply.bases;
+  for (const [selector, href] of Object.entries(reply.links)) document.querySelector(selector)?.setAttribute("href", href);
   document.title = `${reply.title} · Cyclic Dash`;
   for (const anchor of document.querySelectorAll("#pages a")) {
     anchor.ariaCurrent = anchor.pathname === link.pathname ? "page" : null;
@@ -123,6 +128,7 @@ async function apply(reply, { request, typed }) {
   if (reply.incident || request.opening) announce("incident", [reply.incident]);
   pending = Object.fromEntries(Object.entries(typed).filter(([name]) => name in reply.refused));
   controls.show(reply, [request, ...waiting], pending);
+  editor.show();
   stream.follow(current, reply.feeds);
   await scenes.show(reply, { opening: request.opening });
 }

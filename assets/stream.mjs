@@ -93,7 +93,7 @@ function statusText(open, failure, progress) {
 
 function showStatus() {
   const [bar, status, button] = ["progress", "status", "stop"].map((id) => document.getElementById(id));
-  if (!bar || !feeds.size) return;
+  if (!bar) return;
   const open = unfinished();
   const failure = [...feeds.values()].find(({ state }) => state === "failed");
   const progress = Math.min(...open.map((feed) => feed.progress), 1);

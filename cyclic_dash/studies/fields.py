@@ -49,6 +49,10 @@ class Field(ABC):
     def format(self, value: Any) -> str:
         return "" if value is None else self.write(value)
 
+    def text_from_file(self, content: str) -> str:
+        """What a page shows in the field when a file is opened there. Raises Unreadable."""
+        return self.format(self.parse(content))
+
     def __get_pydantic_core_schema__(self, source: object, handler: object) -> CoreSchema:
         return core_schema.no_info_plain_validator_function(self.parse)
 
@@ -207,6 +211,25 @@ class Choice(Field):
 
     def accepts(self) -> str:
         return f"one of {', '.join(self.options)}"
+
+
+@dataclass(frozen=True, eq=False)
+class Name(Field):
+    """One of a user's own names, which `Params.choices` lists. Empty text leaves it open."""
+
+    # What a page calls the empty choice.
+    blank: str = "Automatic"
+
+    def read(self, given: Any) -> str:
+        if not isinstance(given, str | None) or len(given or "") > 200:
+            raise Unreadable(f"{self.accepts()} is needed")
+        return (given or "").strip()
+
+    def write(self, value: str) -> str:
+        return value
+
+    def accepts(self) -> str:
+        return "a name"
 
 
 @dataclass(frozen=True, eq=False)

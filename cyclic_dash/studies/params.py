@@ -1,6 +1,6 @@
 """The base of every study's parameters, and the refusal of bad ones."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from typing import Annotated, Any, Self
 
@@ -51,6 +51,19 @@ class Params(BaseModel):
     def marks(self) -> Mapping[str, Mapping[str, float]]:
         """Critical values to mark on the sliders: {parameter: {label: value}}."""
         return {}
+
+    def knobs(self) -> Mapping[str, float]:
+        """The numbers that `values` can set by name, as they stand. Each gets a slider."""
+        return {}
+
+    def choices(self) -> Mapping[str, Sequence[str]]:
+        """What a page offers for each Name, since that depends on the other parameters."""
+        return {}
+
+    def outdated(self, before: Self) -> dict[str, Any]:
+        """What an edit on a page has left without meaning, and what takes its place."""
+        choices = self.choices().items()
+        return {name: "" for name, known in choices if getattr(self, name) not in ("", *known)}
 
     @classmethod
     @cache

@@ -1,20 +1,28 @@
 """A parameter's control, made from its field. assets/controls.mjs keeps it up to date."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, cast
 
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from cyclic_dash.studies.fields import Choice, Field, Number, Rows, Switch
+from cyclic_dash.studies.fields import Choice, Field, Name, Number, Rows, Switch
+from cyclic_dash.studies.model.params import ModelText
 from cyclic_dash.studies.params import Params
+from cyclic_dash.studies.parsing import format_number
 from cyclic_dash.web import sliders
+from cyclic_dash.web.knobs import Knob
 
 # The options of a choice sit side by side if their labels total no more characters than this.
 SEGMENTS_FIT = 28
+# A model's text is read after so long a pause in the typing.
+TYPING_MILLISECONDS = 120
 
 
-def control_props(values: Params) -> dict[str, dict[str, dict[str, Any]]]:
+def control_props(
+    values: Params, knobs: Mapping[str, Knob] = {}
+) -> dict[str, dict[str, dict[str, Any]]]:
     """What each control shows for these values: {parameter: {part: {property: value}}}."""
     props: dict[str, dict[str, dict[str, Any]]] = {}
     for name, text in values.as_text().items():
@@ -22,18 +30,32 @@ def control_props(values: Params) -> dict[str, dict[str, dict[str, Any]]]:
             props[name] = {"switch": {"checked": getattr(values, name)}}
         else:
             props[name] = {"entry": {"value": text}}
+    for name, known in values.choices().items():
+        blank = {"value": "", "label": cast(Name, values.fields()[name]).blank}
+        props[name]["entry"]["data"] = [blank, *({"value": k, "label": k} for k in known)]
     marks = values.marks()
     for name, field in sliders.sliding(type(values)).items():
         props[name]["slider"] = {
             "value": sliders.position_of(field, getattr(values, name)),
             "marks": sliders.marks_of(field, marks.get(name, {})),
         }
-    return props
+    return props | {name: _knob_props(knob) for name, knob in knobs.items()}
+
+
+def _knob_props(knob: Knob) -> dict[str, dict[str, Any]]:
+    return {
+        "entry": {"value": format_number(knob.value)},
+        "slider": {"value": sliders.position_of(knob.field, knob.value), "marks": []},
+    }
 
 
 def controls(values: Params) -> dict[str, Component]:
     props = control_props(values)
     return {name: _control(name, field, props[name]) for name, field in values.fields().items()}
+
+
+def knob_controls(knobs: Mapping[str, Knob]) -> list[Component]:
+    return [_control(name, knob.field, _knob_props(knob)) for name, knob in knobs.items()]
 
 
 def _control(name: str, field: Field, props: dict[str, dict[str, Any]]) -> Component:
@@ -46,6 +68,10 @@ def _control(name: str, field: Field, props: dict[str, dict[str, Any]]) -> Compo
         parts = [dmc.Switch(label=field.label, **part("switch"))]
     elif isinstance(field, Choice):
         parts = [_choice(field, part("entry"))]
+    elif isinstance(field, Name):
+        parts = [dmc.Select(label=field.label, allowDeselect=False, **part("entry"))]
+    elif isinstance(field, ModelText):
+        parts = [_opener(name, field), _editor(field, part("entry"))]
     elif isinstance(field, Rows):
         parts = [dmc.Textarea(label=label, autosize=True, maxRows=5, **_TYPED, **part("entry"))]
     else:
@@ -72,6 +98,21 @@ def _control(name: str, field: Field, props: dict[str, dict[str, Any]]) -> Compo
 
 # A value counts on Enter or on leaving the field, not half typed.
 _TYPED = {"debounce": True, "spellCheck": False, "autoComplete": "off"}
+
+
+def _opener(name: str, field: Field) -> Component:
+    """assets/files.mjs works the button, and takes a file that is dropped on the page."""
+    opens: dict[str, Any] = {"data-file": name}
+    button = html.Button("Open a file", className="button", title="Or drop one here", **opens)
+    return html.Div([html.Span(field.label), button], className="heading")
+
+
+def _editor(field: Field, props: dict[str, Any]) -> Component:
+    """assets/editor.mjs fills the copy of the text that lies under the field."""
+    named = {"inputProps": {"aria-label": field.label, "autoCapitalize": "off"}}
+    typed = _TYPED | {"debounce": TYPING_MILLISECONDS}
+    lines = html.Div(className="lines", **cast(Any, {"aria-hidden": "true"}))
+    return html.Div([lines, dmc.Textarea(**named, **typed, **props)], className="editor")
 
 
 def _choice(field: Choice, props: dict[str, Any]) -> Component:

@@ -1,55 +1,89 @@
-"""Routes that hand a view's results, and its link as a QR code, to the user."""
+"""Routes that hand a view's results, files and QR code to the user, and read the user's files.
+
+A page posts its query, which may be too long for a request line.
+"""
 
 import io
+import math
 
 import segno
 from flask import Blueprint, Response, abort, jsonify, request
 
 from cyclic_dash.jobs.queue import Queue
+from cyclic_dash.studies.files import decoded
 from cyclic_dash.studies.params import Refusal
+from cyclic_dash.studies.parsing import Unreadable
 from cyclic_dash.studies.registry import find_study
 from cyclic_dash.studies.results import WRITERS, reproduction, result_of
 from cyclic_dash.web.links import open_link
+from cyclic_dash.web.page import Page
 from cyclic_dash.web.pages import PAGES
 from cyclic_dash.web.scenes import compute_now
 from cyclic_dash.web.state import State, read_state
 
 MEDIA_TYPES = {"json": "application/json", "csv": "text/csv"}
+METHODS = ("GET", "POST")
 
 
 def export_routes(queue: Queue) -> Blueprint:
     routes = Blueprint("exports", __name__)
 
-    @routes.get("/_export/commands")
+    @routes.route("/_export/commands", methods=METHODS)
     def commands() -> Response:
-        """For each feed, the command and the Python call that reproduce it."""
+        """For each feed, the command and the Python call that reproduce it. Then the files."""
         listing = []
         for name, job in _requested_state().jobs.items():
             params = find_study(job.study).params.read(job.params)
             listing.append(
                 {"feed": name, "study": job.study, **reproduction(job.study, dict(params))}
             )
-        return jsonify(listing)
+        return jsonify(feeds=listing, files=list(_requested_page().files))
 
-    @routes.get("/_export/result.<any(json, csv):suffix>")
+    @routes.post("/_export/file")
+    def file() -> Response:
+        write = _requested_page().files.get(request.values.get("name", ""))
+        if write is None:
+            abort(404, "This page has no such file.")
+        try:
+            return Response(write(_requested_state().values), mimetype="application/octet-stream")
+        except Refusal as refusal:
+            abort(400, str(refusal))
+
+    @routes.post("/_files/text")
+    def text_of_file() -> Response:
+        """The body is a file's bytes. The answer is what the named field shows for it."""
+        name, views = request.args.get("name", ""), _requested_page().views
+        fields = [view.params.fields()[name] for view in views if name in view.params.fields()]
+        if not fields:
+            abort(404, "This page has no such field.")
+        try:
+            text = fields[0].text_from_file(decoded(name, request.get_data()))
+        except (Refusal, Unreadable) as fault:
+            abort(422, fault.reason if isinstance(fault, Refusal) else f"{fault}.")
+        return Response(text, mimetype="text/plain")
+
+    @routes.route("/_export/result.<any(json, csv):suffix>", methods=METHODS)
     def result(suffix: str) -> Response:
         """What the page shows now. A run that was stopped has the status "partial"."""
-        state, name = _requested_state(), request.args.get("feed", "")
+        state, name = _requested_state(), request.values.get("feed", "")
         if name not in state.jobs:
             abort(404, "This view has no such result.")
         feed, job = next(each for each in state.view.feeds if each.name == name), state.jobs[name]
-        snapshot = compute_now(job) if feed.quick or feed.export_only else queue.peek(job)
+        if feed.export_only:
+            snapshot = compute_now(job, math.inf)
+        else:
+            snapshot = (feed.is_quick(state.values) and compute_now(job)) or queue.peek(job)
         if snapshot is None or snapshot.answer is None:
             abort(409, "The server holds no result for these values. Run them again first.")
         whole = result_of(job.study, feed.study.params.read(job.params), snapshot.answer)
         headers = {"Content-Disposition": f'attachment; filename="{job.study}.{suffix}"'}
         return Response(WRITERS[f".{suffix}"](whole), mimetype=MEDIA_TYPES[suffix], headers=headers)
 
-    @routes.get("/_export/qr.svg")
+    @routes.route("/_export/qr.svg", methods=METHODS)
     def qr_code() -> Response:
         image = io.BytesIO()
         try:
-            code = segno.make_qr(request.args.get("link", ""), error="l")
+            code = segno.make_qr(request.values.get("link", ""), error="l")
         except segno.DataOverflowError:
             abort(413, "This link is too long for a QR code.")
         code.save(image, kind="svg", light="white", omitsize=True)
@@ -58,11 +92,12 @@ def export_routes(queue: Queue) -> Blueprint:
     return routes
 
 
+def _requested_page() -> Page:
+    return PAGES.get(request.values.get("page", "")) or abort(404, "There is no such page.")
+
+
 def _requested_state() -> State:
-    page = PAGES.get(request.args.get("page", ""))
-    if page is None:
-        abort(404, "There is no such page.")
-    opened = open_link(page, request.args.get("query", ""))
+    opened = open_link(_requested_page(), request.values.get("query", ""))
     try:
         return read_state(opened.view, opened.given)
     except Refusal as refusal:

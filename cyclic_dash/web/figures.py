@@ -6,7 +6,7 @@ browser can change theme without asking. assets/template.mjs holds the one plotl
 Names, titles, labels and hovers are shown as plain text, unless they are `markup.Markup`.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -206,11 +206,27 @@ def arrows(trails: Array, head: float, *, colour: str = MUTED, width: float = 1.
     """
     tips = trails[:, -1:]
     last = tips - trails[:, -2:-1]
-    back = -head * np.divide(last, abs(last), out=np.zeros_like(last), where=last != 0)
+    back = -head * direction(last)
     gap = np.full_like(tips, complex(np.nan, np.nan))
     barbs = [tips + back * np.exp(0.45j), tips, tips + back * np.exp(-0.45j)]
     whole = np.hstack([trails, *barbs, gap]).ravel().astype(np.complex64)
     return line(whole.real, whole.imag, colour=colour, width=width)
+
+
+def direction(velocity: Array) -> Array:
+    """Complex numbers scaled to a length of 1. What has no direction is zero."""
+    moving = np.isfinite(velocity) & (velocity != 0)
+    return np.divide(velocity, abs(velocity), out=np.zeros_like(velocity), where=moving)
+
+
+def streamlines(
+    heading: Callable[[Array], Array], starts: Array, length: float, *, colour: str = MUTED
+) -> Trace:
+    """Arrows of equal length that follow a field of directions, from places x + iy."""
+    trail, step = [starts], length / 4
+    for _ in range(4):
+        trail.append(trail[-1] + step * heading(trail[-1] + step / 2 * heading(trail[-1])))
+    return arrows(np.stack(trail, axis=-1), 0.28 * length, colour=colour)
 
 
 def label(x: float, y: float, text: str, *, colour: str = INK, **more: Any) -> Content:

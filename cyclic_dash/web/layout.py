@@ -9,7 +9,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from cyclic_dash.studies.params import Params
-from cyclic_dash.web.controls import controls
+from cyclic_dash.web.controls import controls, knob_controls
+from cyclic_dash.web.knobs import knobs_of
 from cyclic_dash.web.links import link_to, open_link
 from cyclic_dash.web.page import Page, Panel, Preset, View
 
@@ -33,6 +34,7 @@ def view_layout(page: Page, view: View[Any], values: Params) -> Component:
             [
                 *view.toolbar,
                 *(button(label, action=label) for label in view.actions),
+                html.A("Edit this model", id="edit", className="button", hidden=not page.as_model),
                 html.Progress(id="progress", max="1", hidden=True, title="Progress"),
                 html.Span(id="status", role="status"),
                 html.Button("Stop", id="stop", className="button", hidden=True),
@@ -49,7 +51,7 @@ def view_layout(page: Page, view: View[Any], values: Params) -> Component:
             html.Div(list(_cards(view.prose)), className="prose"),
         ],
         id=view_id(page, view),
-        className="view" if view.controls else "view reading",
+        className="view" + " own" * bool(page.own) + " reading" * (not view.controls),
     )
 
 
@@ -108,7 +110,8 @@ def _sidebar(page: Page, view: View[Any], values: Params) -> list[Component]:
     if not view.controls:
         return []
     folded = controls(values)
-    parts = [folded.pop(name) for name in view.controls]
+    knobs = html.Div(knob_controls(knobs_of(values)), id="knobs")
+    parts = [knobs if name == "values" else folded.pop(name) for name in view.controls]
     if folded:
         parts.append(html.Details([html.Summary("More options"), *folded.values()], id="more"))
     if view.presets:
@@ -118,5 +121,9 @@ def _sidebar(page: Page, view: View[Any], values: Params) -> list[Component]:
             )
             for each in view.presets
         ]
-        parts += [html.H2("Presets"), html.Ul(links, className="presets")]
+        presets = html.Ul(links, className="presets")
+        if page.own:
+            parts.insert(0, html.Details([html.Summary("Gallery"), presets], id="gallery"))
+        else:
+            parts += [html.H2("Presets"), presets]
     return [html.Div(parts, className="sidebar")]

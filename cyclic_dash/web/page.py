@@ -46,8 +46,9 @@ class Feed(Generic[V]):
     name: str
     study: Study[Any]
     draw: Callable[[Answer, V], Scene]
-    # A quick study always ends within about 0.1 s. It skips the queue, and follows a slider.
-    quick: bool = False
+    # A quick study skips the queue, and follows a slider. None of its steps may take over about
+    # 0.1 s. If it has not ended by then, it goes to the queue after all.
+    quick: bool | Callable[[V], bool] = False
     when: Callable[[V], bool] = lambda values: True
     # The study takes the view's values of the same name, and then these.
     given: Callable[[V], Edits] = lambda values: {}
@@ -55,6 +56,9 @@ class Feed(Generic[V]):
     optional: bool = False
     # The page does not run it. Export does when asked, so it should take a second or two at most.
     export_only: bool = False
+
+    def is_quick(self, values: V) -> bool:
+        return self.quick(values) if callable(self.quick) else self.quick
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,7 @@ class View(Generic[V]):
     name: str
     title: str
     params: type[V]
-    # The controls that are in sight, in order. The rest fold away.
+    # The controls that are in sight, in order. The rest fold away. `values` shows as sliders.
     controls: Sequence[str]
     feeds: Sequence[Feed[V]]
     panels: Sequence[Panel]
@@ -119,3 +123,10 @@ class Page:
     selector: str = "view"
     # Routes of its own, for what can't go through a callback.
     routes: Blueprint | None = None
+    # The parameters that hold a user's own model or game. They go along from view to view, and
+    # their controls get a wider sidebar.
+    own: Sequence[str] = ()
+    # Files that Export offers, by their names, made from any of its views' values.
+    files: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
+    # For "Edit this model": `model` and `values` on the model page, from any of its views' values.
+    as_model: Callable[[Any], Mapping[str, str]] | None = None

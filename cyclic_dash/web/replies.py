@@ -9,11 +9,12 @@ from pydantic import BaseModel, Field, ValidationError
 from cyclic_dash.jobs.job import Snapshot
 from cyclic_dash.jobs.queue import Queue
 from cyclic_dash.jobs.store import StoreError, release
-from cyclic_dash.studies.params import Refusal
+from cyclic_dash.studies.params import Params, Refusal
 from cyclic_dash.web import sliders
-from cyclic_dash.web.controls import control_props
+from cyclic_dash.web.controls import control_props, knob_controls
+from cyclic_dash.web.knobs import PREFIX, knobs_of, with_consequences
 from cyclic_dash.web.layout import view_id, view_layout
-from cyclic_dash.web.links import open_link, whole_link
+from cyclic_dash.web.links import LONGEST_QUERY, link_by_name, link_to, open_link, whole_link
 from cyclic_dash.web.page import Click, Page, View
 from cyclic_dash.web.pages import PAGES
 from cyclic_dash.web.scenes import compute_now, report
@@ -28,13 +29,15 @@ class Request(BaseModel):
     id: int
     page: str
     # The address bar's query: the last accepted values, or a link to open.
-    query: str = Field("", max_length=16_000)
+    query: str = Field("", max_length=LONGEST_QUERY)
     opening: bool = True
     # The view that is on screen, and the digests of its scenes.
     shown: str = ""
     digests: dict[str, str] = {}
     typed: dict[str, str] = Field({}, max_length=MOST_NAMES)
     slid: dict[str, Annotated[int, Field(ge=0, le=sliders.STEPS)]] = {}
+    # The sliders of `values` that are on screen, each with the value that its range was made for.
+    bases: dict[str, float] = Field({}, max_length=MOST_NAMES)
     click: Click | None = None
     action: str = ""
 
@@ -66,7 +69,14 @@ def _reply(queue: Queue, request: Request, page: Page) -> tuple[Any, dict[str, A
     complaints = opened.complaints + [_complaint(*each) for each in ignored.items()]
     refused: dict[str, Refusal] = {}
     if not request.opening:
-        state, refused = apply_edits(view, state.values.as_text(), _edits(request, view, state))
+        edits = with_consequences(state.values, _edits(request, view, state))
+        state, refused = apply_edits(view, state.values.as_text(), edits)
+        turned = [name for name in (*request.typed, *request.slid) if name.startswith(PREFIX)]
+        if turned and "values" in refused:
+            refused[turned[-1]] = Refusal(turned[-1], refused.pop("values").reason)
+    text, changed = state.values.as_text(), request.shown != view_id(page, view)
+    slid = {name: base for name, base in request.bases.items() if name not in request.typed}
+    knobs = knobs_of(state.values, {} if request.opening else slid)
     reply = {
         "id": request.id,
         "release": release(),
@@ -74,9 +84,12 @@ def _reply(queue: Queue, request: Request, page: Page) -> tuple[Any, dict[str, A
         "title": page.title if len(page.views) == 1 else f"{page.title}: {view.title}",
         "script": view.script,
         "clickable": view.on_click is not None,
-        "link": whole_link(page, view, state.values.as_text()),
-        "values": state.values.as_text(),
-        "controls": control_props(state.values),
+        "link": whole_link(page, view, text),
+        "links": _links(page, state.values),
+        "values": text,
+        "controls": control_props(state.values, knobs),
+        "bases": {name: knob.base for name, knob in knobs.items()},
+        "knobs": None if changed or list(knobs) == list(request.bases) else knob_controls(knobs),
         "unused": list(state.values.unused()),
         "refused": {name: _message(name, refusal) for name, refusal in refused.items()},
         "complaints": complaints,
@@ -84,14 +97,24 @@ def _reply(queue: Queue, request: Request, page: Page) -> tuple[Any, dict[str, A
         "feeds": _feeds(queue, state, request.digests),
         "incident": queue.incident(),
     }
-    changed = request.shown != reply["view"]
     return view_layout(page, view, state.values) if changed else no_update, reply
+
+
+def _links(page: Page, values: Params) -> dict[str, str]:
+    """The links that carry the values elsewhere, by the selectors of their anchors."""
+    links = {"#edit": link_by_name("model", page.as_model(values))} if page.as_model else {}
+    if own := {name: text for name, text in values.as_text().items() if name in page.own}:
+        for k, view in enumerate(page.views, 1):
+            known = {name: text for name, text in own.items() if name in view.params.fields()}
+            links[f".tabs a:nth-child({k})"] = link_to(page, view, known)
+    return links
 
 
 def _edits(request: Request, view: View[Any], state: State) -> dict[str, Any]:
     edits: dict[str, Any] = dict(request.typed)
     marks = state.values.marks()
-    for name, field in sliders.sliding(view.params).items():
+    knobs = {name: knob.field for name, knob in knobs_of(state.values, request.bases).items()}
+    for name, field in (sliders.sliding(view.params) | knobs).items():
         if name in request.slid:
             edits[name] = sliders.value_at(field, request.slid[name], marks.get(name, {}))
     if request.click and view.on_click:
@@ -117,10 +140,9 @@ def _feeds(queue: Queue, state: State, digests: dict[str, str]) -> list[dict[str
     """Quick and memoised results come at once. The page asks the queue for the others."""
     reports = []
     for feed in state.feeds():
-        job, snapshot = state.jobs[feed.name], None
-        if feed.quick:
-            snapshot = compute_now(job)
-        else:
+        job = state.jobs[feed.name]
+        snapshot = compute_now(job) if feed.is_quick(state.values) else None
+        if snapshot is None:
             with contextlib.suppress(StoreError):
                 snapshot = queue.peek(job)
             if not snapshot or snapshot.state not in ("running", "finished"):

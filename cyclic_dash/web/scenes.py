@@ -1,9 +1,11 @@
 """From a job's snapshot to what the browser is sent about its feed."""
 
 import base64
+import contextlib
 import hashlib
 import logging
 import threading
+import time
 from collections import OrderedDict
 from collections.abc import Mapping
 from typing import Any
@@ -18,19 +20,22 @@ from cyclic_dash.web.page import Feed
 log = logging.getLogger(__name__)
 
 QUICK_RESULTS_KEPT = 24
+QUICK_SECONDS = 0.1
 # A shorter array goes as a list, which plotly takes in more places.
 SHORTEST_BINARY = 48
 
-_quick_results: OrderedDict[str, Snapshot] = OrderedDict()
+_quick_results: OrderedDict[str, Snapshot | None] = OrderedDict()
 _quick_results_lock = threading.Lock()
 
 
-def compute_now(job: Job) -> Snapshot:
-    """Run a quick study on the request's own thread."""
-    if snapshot := _quick_results.get(job.key):
-        return snapshot
+def compute_now(job: Job, patience: float = QUICK_SECONDS) -> Snapshot | None:
+    """Run a study on the request's own thread, unless it takes more processor time than this."""
+    with contextlib.suppress(KeyError):
+        return _quick_results[job.key]
+    deadline = time.thread_time() + patience
     try:
-        snapshot = Snapshot("finished", next(each for each in job.answers() if each.final))
+        last = next(each for each in job.answers() if each.final or time.thread_time() > deadline)
+        snapshot = Snapshot("finished", last) if last.final else None
     except Exception as error:
         return Snapshot("failed", reason=job.failure(error))
     with _quick_results_lock:

@@ -16,7 +16,7 @@ class State:
     values: Params
     # For each feed that is in use, by its name.
     jobs: dict[str, Job]
-    # Why optional feeds are missing.
+    # Why optional feeds are missing. If all are, the page shows this in place of a finding.
     notes: list[str]
 
     def feeds(self) -> list[Feed[Any]]:
@@ -32,7 +32,7 @@ def read_state(view: View[Any], given: Edits) -> State:
 # Checking the limits can cost as much as a quick study, and every edit and poll comes back here.
 @lru_cache(maxsize=1024)
 def _state(view: View[Any], values: Params) -> State:
-    jobs, notes = {}, []
+    jobs, missing = {}, {}
     for feed in view.feeds:
         if not feed.when(values):
             continue
@@ -43,13 +43,15 @@ def _state(view: View[Any], values: Params) -> State:
         except Refusal as refusal:
             if not feed.optional:
                 raise
-            notes.append(f"Left out, {feed.name}: {refusal.reason}")
+            missing[feed.name] = refusal.reason
         else:
             # A new seed must not compute afresh what no seed affects.
             fields = declared.model_fields.items()
             defaults = {name: each.default for name, each in fields if name in params.unused()}
             jobs[feed.name] = Job.of(feed.study.name, params.model_copy(update=defaults))
-    return State(view, values, jobs, notes)
+    left_out = [f"Left out, {name}: {reason}" for name, reason in missing.items()]
+    alone = [reason[0].upper() + reason[1:] for reason in dict.fromkeys(missing.values())]
+    return State(view, values, jobs, left_out if jobs else alone)
 
 
 def apply_edits(

@@ -8,7 +8,7 @@ from cyclic_dash.jobs.job import Snapshot
 from cyclic_dash.jobs.manager import Watch
 from cyclic_dash.jobs.queue import Queue
 from cyclic_dash.jobs.store import StoreError
-from cyclic_dash.web.links import open_link
+from cyclic_dash.web.links import LONGEST_QUERY, open_link
 from cyclic_dash.web.pages import PAGES
 from cyclic_dash.web.scenes import report
 from cyclic_dash.web.state import read_state
@@ -23,7 +23,7 @@ class Ask(BaseModel):
     id: int
     visitor: str = Field(max_length=64)
     page: str
-    query: str = Field(max_length=16_000)
+    query: str = Field(max_length=LONGEST_QUERY)
     feeds: list[str]
 
 

@@ -87,20 +87,12 @@ def shading(value: OnSimplex, title: str, *, pixels: int = 36, **style: Any) -> 
 
 
 def flow(velocity: OnSimplex, *, divisions: int = 11, colour: str = MUTED) -> Trace:
-    """Short streamlines of equal length, each with an arrowhead."""
+    def heading(z: Array) -> Array:
+        x, y = to_plane(velocity(np.maximum(from_plane([z.real, z.imag]), 0)))
+        return figures.direction(x + 1j * y)
 
-    def heading(shares: Array) -> Array:
-        v = velocity(np.maximum(shares, 0))
-        speed = np.hypot(*to_plane(v))
-        return np.divide(v, speed, out=np.zeros_like(v), where=speed > 1e-12)
-
-    steps, step = 4, 0.55 / divisions / 4
-    trail = [(triangular_grid(divisions - 1) + 1 / 3) / divisions]
-    for _ in range(steps):
-        here = trail[-1]
-        trail.append(np.maximum(here + step * heading(here + step / 2 * heading(here)), 0))
-    x, y = to_plane(np.stack(trail, axis=-1))
-    return figures.arrows(x + 1j * y, 0.014, colour=colour)
+    x, y = to_plane((triangular_grid(divisions - 1) + 1 / 3) / divisions)
+    return figures.streamlines(heading, x + 1j * y, 0.55 / divisions, colour=colour)
 
 
 def clicked_shares(click: Click) -> tuple[float, ...] | None:

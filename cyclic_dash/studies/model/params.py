@@ -1,5 +1,6 @@
 """The parameters that every study of a user's own model starts from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Annotated, Any
@@ -7,7 +8,7 @@ from typing import Annotated, Any
 from cyclic_dash.models.library import TEXTS
 from cyclic_dash.models.model import Model
 from cyclic_dash.models.notation import Misspelt, in_latin, quoted
-from cyclic_dash.models.text import read_model
+from cyclic_dash.models.text import MOST_BYTES, read_model, write_model
 from cyclic_dash.studies.fields import Assignments, Field
 from cyclic_dash.studies.params import Params, Refusal, hint_for
 from cyclic_dash.studies.parsing import Unreadable, parse_assignments
@@ -40,6 +41,11 @@ class ModelText(Field):
     def write(self, value: str) -> str:
         return value
 
+    def text_from_file(self, content: str) -> str:
+        """Text with a fault in it goes to the editor too, which shows the line."""
+        is_text = len(content) <= MOST_BYTES and not content.lstrip().startswith("<")
+        return content if is_text else self.read(content)
+
     def accepts(self) -> str:
         return f"reactions as text, or one of {', '.join(TEXTS)}"
 
@@ -57,6 +63,20 @@ class ModelParams(Params):
     def network(self) -> Model:
         """The model, with the values in place."""
         return _with_values(self.model, self.values)
+
+    def whole_text(self) -> str:
+        """As it was typed, unless `values` changes it."""
+        return write_model(self.network()) if self.values else self.model
+
+    def is_small(self) -> bool:
+        """Whether the steps of a solver that can't be interrupted are sure to be short."""
+        model = self.network()
+        return len(model.species) <= 6 and len(model.velocity.body) <= 300
+
+    def knobs(self) -> Mapping[str, float]:
+        model = self.network()
+        start = model.readings(model.start, model.p).tolist()
+        return dict(zip((*model.constants, *model.species), (*model.p, *start), strict=True))
 
 
 def name_in(model: Model, word: str, parameter: str) -> str:

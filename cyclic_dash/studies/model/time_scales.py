@@ -10,7 +10,7 @@ from cyclic_dash.solvers.deterministic.ode import State, follow
 
 # For a model that has no pace of its own at the start.
 PLAIN_DURATION = 100.0
-TURNS, MOST_TURNS = 8, 30
+TURNS, MOST_TURNS = 6, 30
 # An orbit has settled when each species is this near its end, as a part of its whole range.
 SETTLED = 0.02
 FEWEST_SAMPLES, MOST_SAMPLES, SAMPLES_A_TURN = 1000, 6000, 80
@@ -30,7 +30,8 @@ def telling_duration(model: Model, attractor: Attractor | None) -> float:
     else:
         duration = (5 if attractor.kind == "unbounded" else 100) / pace
     unit = 10.0 ** math.floor(math.log10(duration))
-    return float(f"{unit * next(k for k in (1, 1.5, 2, 3, 5, 10, 15) if k * unit >= duration):.2g}")
+    digits = next(k for k in (1, 1.5, 2, 3, 4, 5, 6, 8, 10, 15) if k * unit >= duration)
+    return float(f"{digits * unit:.2g}")
 
 
 def sample_times(duration: float, attractor: Attractor | None) -> Array:

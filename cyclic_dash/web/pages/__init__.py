@@ -4,6 +4,7 @@ from cyclic_dash.web.pages import (
     bifurcation,
     current,
     lattice,
+    model,
     period,
     quasi_cycles,
     simplex,
@@ -12,5 +13,5 @@ from cyclic_dash.web.pages import (
 
 PAGES = {
     module.PAGE.name: module.PAGE
-    for module in (simplex, period, quasi_cycles, lattice, bifurcation, current, validation)
+    for module in (simplex, period, quasi_cycles, lattice, bifurcation, current, model, validation)
 }

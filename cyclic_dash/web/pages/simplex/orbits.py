@@ -7,24 +7,21 @@ from typing import Annotated
 import numpy as np
 
 from cyclic_dash.models.games import IMITATION, imitation_constants
-from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES, to_plane
 from cyclic_dash.studies import wording
-from cyclic_dash.studies.common import eigenvalues_of, shares_of
-from cyclic_dash.studies.fields import Choice, Switch
+from cyclic_dash.studies.common import shares_of
+from cyclic_dash.studies.fields import Switch
 from cyclic_dash.studies.simplex import simplex, simplex_path
-from cyclic_dash.studies.study import Answer, Table
+from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary
-from cyclic_dash.web.figures import INK, MUTED, SIMULATED, Trace
+from cyclic_dash.web.figures import SIMULATED
 from cyclic_dash.web.layout import button
-from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
-from cyclic_dash.web.palette import species_colours
+from cyclic_dash.web.page import Click, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.portraits import Flow, Scale
 
 
 class SimplexControls(simplex.SimplexParams, simplex_path.PathParams):
-    scale: Annotated[str, Choice("Time series", {"linear": "Linear", "log": "Logarithmic"})] = (
-        "linear"
-    )
+    scale: Scale = "linear"
     simulate: Annotated[bool, Switch("Simulate N individuals")] = False
 
     def unused(self) -> Collection[str]:
@@ -32,76 +29,15 @@ class SimplexControls(simplex.SimplexParams, simplex_path.PathParams):
 
 
 def draw_mean_field(answer: Answer, values: SimplexControls) -> Scene:
-    orbit = answer.tables["orbit"]
-    shares = shares_of(orbit)
-    heights = shares_of(orbit, "log10 ") if values.scale == "log" else shares
-    series = figures.species_lines(orbit["t"], heights, width=2 if values.simulate else 3)
-    x, y = to_plane(shares)
-    tracks = [
-        {"panel": "simplex", "colour": INK, "x": x, "y": y},
-        *(
-            {"panel": "series", "colour": colour, "x": orbit["t"], "y": height}
-            for colour, height in zip(species_colours().values(), heights, strict=True)
-        ),
-    ]
-    panels = {
-        "simplex": _portrait(answer, values),
-        "series": figures.figure(
-            series,
-            xaxis=figures.axis("time", span=(0, values.t_end)),
-            yaxis=_share_axis(heights, values),
-        ),
-    }
-    return Scene(panels, _finding(answer), extras={"duration": orbit["t"][-1], "tracks": tracks})
-
-
-def _portrait(answer: Answer, values: SimplexControls) -> Content:
+    flow = Flow(answer, SPECIES)
     velocity = partial(IMITATION.drift, p=imitation_constants(values.matrix(), values.mu))
-    orbits = [name for name in answer.tables if name.startswith("orbit ")]
-    earlier = [shares_of(answer.tables[name]) for name in orbits]
-    traces = [
-        *ternary.shading(lambda shares: np.hypot(*to_plane(velocity(shares))), "speed"),
-        ternary.flow(velocity),
-        *([ternary.path(figures.joined(earlier), colour=MUTED, width=1.2)] if earlier else []),
-        ternary.path(shares_of(answer.tables["orbit"]), "orbit", width=1.5),
-    ]
-    if cycle := answer.tables.get("cycle"):
-        traces.append(ternary.path(shares_of(cycle), answer.summary["attractor"], width=4))
-    starts = np.array([*values.orbits, values.start]).T
-    traces.append(ternary.spots(starts, colour=INK, size=8, symbol="square"))
-    return ternary.ternary([*traces, *_equilibria(answer.tables["equilibria"])])
-
-
-def _equilibria(table: Table) -> list[Trace]:
-    shares = shares_of(table)
-    eigenvalues = eigenvalues_of(table)
-    return figures.equilibria(to_plane(shares), shares, eigenvalues, table["stability"])
-
-
-def _share_axis(heights: Array, values: SimplexControls) -> Content:
-    if values.scale == "linear":
-        return figures.axis("share", span=(0, 1.01))
-    # The heights are logarithms already, since a heteroclinic orbit goes far below 1e-308.
-    rarest = -np.log10(values.N) if values.simulate else -1.0
-    lowest = min(float(heights[np.isfinite(heights)].min()), rarest)
-    return figures.axis("log₁₀ share", span=(1.04 * lowest, -0.02 * lowest))
-
-
-def _finding(answer: Answer) -> str:
-    kind, period = answer.summary["attractor"], answer.summary["period"]
-    if kind == "limit cycle":
-        return f"The orbit settles on a limit cycle of period {wording.number(period, 4)}."
-    if kind == "neutral orbit":
-        return (
-            f"The orbit is neutral: it closes on itself, with period {wording.number(period, 4)}."
-        )
-    if kind == "heteroclinic cycle":
-        return "The orbit approaches a heteroclinic cycle: each turn takes longer than the last."
-    if kind == "fixed point":
-        shares = zip(SPECIES, answer.summary["rest_point"], strict=True)
-        mix = ", ".join(f"{wording.number(100 * x)}% {name}" for name, x in shares if x > 1e-15)
-        return f"The orbit comes to rest at a fixed point: {mix}."
-    return "The orbit's attractor could not be told at these values."
+    rarest, width = (-np.log10(values.N), 2) if values.simulate else (-1, 3)
+    panels = {
+        "simplex": flow.triangle(velocity),
+        "series": flow.series(values.scale, "share", lowest=rarest, width=width),
+    }
+    tracks = flow.tracks(values.scale, "simplex", to_plane)
+    return Scene(panels, flow.fate(shares=True), extras=tracks)
 
 
 def draw_simulation(answer: Answer, values: SimplexControls) -> Scene:

@@ -1,0 +1,8 @@
+"""The model page: reactions that the user types or opens, with every analysis that applies."""
+
+from cyclic_dash.web.page import Page
+from cyclic_dash.web.pages.model import flow
+
+VIEWS = (flow.VIEW,)
+FILES = {"model.txt": lambda values: values.whole_text()}
+PAGE = Page("model", "Your model", VIEWS, own=("model", "values"), files=FILES)
