@@ -17,6 +17,7 @@ import numpy as np
 from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.kernels.threads import one_blas_thread
 from cyclic_dash.studies.files import text_in
+from cyclic_dash.studies.matrix import Matrix
 from cyclic_dash.studies.params import Params, Refusal
 from cyclic_dash.studies.registry import find_study
 from cyclic_dash.studies.study import Answer
@@ -94,7 +95,7 @@ def reproduction(study: str, params: Mapping[str, Any]) -> dict[str, str]:
     """The command and the Python call that run the study again."""
     fields = find_study(study).params.fields()
     words = [f"{name}={fields[name].format(value)}" for name, value in params.items()]
-    arguments = ", ".join(f"{name}={value!r}" for name, value in params.items())
+    arguments = ", ".join(f"{name}={_plain(value)!r}" for name, value in params.items())
     return {
         "command": " ".join(["cyclic-dash", "run", study, *map(_for_a_shell, words)]),
         "python": f"cyclic_dash.run({study!r}, {arguments})",
@@ -157,6 +158,8 @@ def _plain(value: Any) -> Any:
     """The same in JSON's own types. NaN, a missing value, is null; infinities are spelled out."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, Matrix):
+        return value.plain()
     if isinstance(value, Mapping):
         return {name: _plain(each) for name, each in value.items()}
     if isinstance(value, list | tuple):
