@@ -111,11 +111,11 @@ class _Search:
     def _on_reflection(self, trace: Array, duration: float) -> Sliced[Attractor | None]:
         """The tests that follow orbits of their own, for about this duration."""
         watch = self._watch
-        if found := (yield from fate_of_turns(watch, trace, duration)) or self.chaos(PRECISION):
+        if found := (yield from fate_of_turns(watch, trace)) or self.chaos(PRECISION):
             return found
         if self._steps < MANY_STEPS or not len(watch.gauge(trace).kept):
             return None
-        self._parting = self._parting or Parting(watch, trace)
+        self._parting = self._parting or Parting(watch, trace, watch.elapsed / self._steps)
         if self._parting.exponent()[2]:
             return None
         return (yield from fate_of_mixed_periods(watch, trace, duration))

@@ -17,7 +17,7 @@ SMALL, TINY = 0.1, 2e-4
 # A multiplier nearer to 1 than this can't be told from it by differences.
 NEUTRAL = 1e-4
 # In e-folds below a species' peak: away from the rest, and deeper than any inflow would allow.
-AWAY, DEEPEST = 12.0, 300.0
+AWAY, DEEPEST = 9.0, 300.0
 
 TOO_SLOW = "The orbit drifts too slowly for its attractor to be told apart."
 REPELLING = "The start is on an unstable cycle: the least push would send the orbit elsewhere."
@@ -53,10 +53,10 @@ def _diverge(depths: list[float]) -> bool:
     return bool(steady and depths[-1] > DEEPEST)
 
 
-def fate_of_turns(watch: Watch, trace: Array, patience: float) -> Sliced[Attractor | None]:
+def fate_of_turns(watch: Watch, trace: Array) -> Sliced[Attractor | None]:
     """None, if the orbit does not go round regularly from the end of this stretch."""
     try:
-        turn = yield from first_turn(watch, watch.gauge(trace), trace[-1], patience)
+        turn = yield from first_turn(watch, watch.gauge(trace), trace[-1], watch.elapsed)
         return (yield from _fate(turn))
     except NoReturn:
         return None
@@ -75,8 +75,7 @@ def _fate(turn: Turn) -> Sliced[Attractor | None]:
             return rest
         basis, matrix = yield from turn.linearised()
         multipliers, modes = np.linalg.eig(matrix)
-        k = abs(multipliers).argmax()
-        leading, margin = multipliers[k], 1 - abs(multipliers[k])
+        margin = 1 - abs(multipliers).max()
         # The stiff solver's error is larger, and shows as a miss that has stopped shrinking.
         stalled = before.miss / 2 < turn.miss < 1e3 * turn.resolution * margin and margin > 0.5
         if turn.miss < turn.resolution or stalled:
@@ -84,7 +83,9 @@ def _fate(turn: Turn) -> Sliced[Attractor | None]:
                 return (yield from _cycle(turn, matrix, basis, 1 - margin))
             k = abs(multipliers - 1).argmin()
             return (yield from _among_closed_orbits(turn, first, basis @ modes[:, k].real))
-        if margin < -1 or (margin < NEUTRAL and abs(np.angle(leading)) > 0.01):
+        # On a torus, a leap along a straight line would land on another.
+        winding = abs(multipliers[abs(np.angle(multipliers)) > 0.01]).max(initial=0)
+        if margin < -1 or winding > (0.9 if turn.miss > 0.003 * turn.size else 1 - NEUTRAL):
             return None
         deep = np.ptp(turn.places, axis=0)[turn.gauge.logarithmic].max(initial=0) > DEEPEST
         if deep and margin < NEUTRAL and turn.period > 1.5 * first.period:
@@ -93,7 +94,7 @@ def _fate(turn: Turn) -> Sliced[Attractor | None]:
         if leap.shape == last_leap.shape and leap @ last_leap < -0.5 * last_leap @ last_leap:
             boldness /= 2
         before, turn, last_leap = turn, (yield from _landing(turn, leap)), leap
-        leaps += turn.size < 1.1 * before.size
+        leaps += 10 if winding > 0.9 else turn.size < 1.1 * before.size
     return None
 
 

@@ -32,8 +32,8 @@ from cyclic_dash.solvers.kernels.interpreter import Machine, load
 WINDOW = 300
 # In place of an undefined slope, since LSODA would accept a step whose error is NaN.
 REPELLENT = 1e100
-# It is lost in rounding below this.
-FINEST_TOLERANCE = 1e-12
+# It is lost in rounding below the first, and refuses to start below a hundred rounding errors.
+FINEST_TOLERANCE, FINEST_RELATIVE = 1e-12, 3e-14
 # Its first step, as a part of the explicit one. It starts with a non-stiff method, and on a slow
 # manifold it may never notice the stiffness. So each try opens differently.
 OPENINGS = (1, 1e-3, 0.3, 1e-5, 0.03)
@@ -66,6 +66,10 @@ def _note_step(
     """Fill the slopes, and return whether to go on. A call at a later time confirms the last."""
     k, n = int(tally[ROW]), len(modes)
     tally[CALLS] += 1
+    for s in range(n):
+        # A step far past an invasion overflows, and LSODA then accepts it.
+        if not abs(u[s]) < math.inf:
+            return False
     if time > trace[k, 0]:
         height = height_of(trace[k], section) if k else tally[HEIGHT]
         if tally[HEIGHT] < 0 <= height:
@@ -204,7 +208,7 @@ class Lsoda:
                 np.where(logarithmic, trace[0, 1 : 1 + n], trace[0, 1 + n :]),
                 np.append(trace[0, 0], times),
                 Dfun=lambda u, time: _jacobian(u, time, field, self._machine, self._places),
-                rtol=self._tolerance * np.where(logarithmic, 1e-3, 1),
+                rtol=(self._tolerance * np.where(logarithmic, 1e-3, 1)).clip(FINEST_RELATIVE),
                 atol=[self._tolerance * unit_of(s, 0, field.modes, field.peaks) for s in range(n)],
                 tcrit=times[-1:].repeat(len(times) + 1),
                 h0=step * self._opening,
@@ -212,7 +216,7 @@ class Lsoda:
                 mxstep=4 * len(trace),
                 full_output=True,
             )
-            if report["message"] == "Integration successful.":
+            if report["message"] == "Integration successful." and np.isfinite(points).all():
                 found = _rows(times, points[1:], field.modes)
         self.calls += int(tally[CALLS])
         return found

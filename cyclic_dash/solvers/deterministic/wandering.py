@@ -32,9 +32,9 @@ class Parting:
     The method is that of Benettin, Galgani and Strelcyn (1976). The error is from batch means.
     """
 
-    def __init__(self, watch: Watch, trace: Array) -> None:
+    def __init__(self, watch: Watch, trace: Array, mean_step: float) -> None:
         self._watch, self._gauge = watch, watch.gauge(trace)
-        self._interval = 50 * trace[-1, 0] / len(trace)
+        self._interval = 50 * mean_step
         self._offset = np.random.default_rng(0).normal(size=len(self._gauge.kept))
         self._times, self._growths, self._peaks = [0.0], [0.0], watch.peaks
 
@@ -101,7 +101,7 @@ def fate_of_mixed_periods(watch: Watch, trace: Array, duration: float) -> Sliced
             return Attractor("neutral orbit", watch.state(row), note=MIXED)
         return None
     middle = gauge.moved(row, means[1] - gauge.place(row))
-    focus = polish(watch.model, watch.p, watch.amounts(middle))
+    focus = polish(watch.model, watch.p, watch.amounts(middle), watch.amounts(row))
     if not focus or (felt := among_present(watch, focus)).stability != "stable":
         return None
     # The orbit, and smaller copies of it, must all fade about as fast as the focus's slow modes.

@@ -146,7 +146,7 @@ class Watch:
         return self.scout
 
     def vast(self, x: Array) -> Array:
-        return abs(x) > VAST * (abs(self.start.densities).max() or 1.0)
+        return abs(x) > VAST * max(abs(self.start.densities).max(), 1.0)
 
     def escape_of(self, species: Array) -> Attractor:
         name = quoted(self.model.species[species.argmax()])
