@@ -8,6 +8,8 @@ from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
+from cyclic_dash.web.controls import TYPING_MILLISECONDS
+
 PROJECTOR = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 800}
 # Long enough for kernels to compile on a busy machine. Nothing is timed by it.
@@ -93,6 +95,8 @@ class Dashboard:
         field = self.control(name).locator("input, textarea").first
         field.fill(text)
         field.blur()
+        if name == "model":
+            self.page.evaluate(f"new Promise((done) => setTimeout(done, {TYPING_MILLISECONDS}))")
         return self.settle(**waiting)
 
     def choose(self, name, label, **waiting):
