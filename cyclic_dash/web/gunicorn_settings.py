@@ -6,7 +6,7 @@ from cyclic_dash import settings
 from cyclic_dash.studies.results import run
 
 # Each has a job process beside it. Python uses one core in each, and kernels use every core.
-workers = int(settings.number("workers", min(settings.threads(), 4)))
+workers = settings.workers()
 worker_class = "gthread"
 threads = 12
 # Workers then share the libraries' memory, the signing secret and the spare cache folder's name.
