@@ -1,0 +1,1 @@
+"""Any game, of one population or two."""
