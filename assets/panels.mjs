@@ -2,7 +2,8 @@
 
 import { colour, element, setText } from "./dom.mjs";
 import { typeset } from "./mathml.mjs";
-import { CONFIG, NARROW_PIXELS, template } from "./template.mjs";
+import { forget, redraw } from "./redraw.mjs";
+import { NARROW_PIXELS, template } from "./template.mjs";
 
 const STALE_OPACITY = 0.3;
 
@@ -19,12 +20,12 @@ const resizing = new ResizeObserver((entries) => {
 
 export function release() {
   resizing.disconnect();
-  for (const plot of known.keys()) Plotly.purge(plot);
+  for (const plot of known.keys()) forget(plot);
   known.clear();
 }
 
 /** A zoom or a turn of the camera lasts until the `revision` changes. */
-export async function draw(panel, parts, { revision, onClick }) {
+export async function draw(panel, parts, { revision, onClick, hurried }) {
   const plot = panel.querySelector(".plot");
   const caption = panel.querySelector("figcaption");
   if (!known.has(plot)) {
@@ -41,17 +42,17 @@ export async function draw(panel, parts, { revision, onClick }) {
   plot.role = figures.length ? "img" : null;
   plot.ariaLabel = figures.length ? `Plot: ${caption.textContent}` : null;
   plot.tabIndex = parts.some((part) => part.rows || part.equations) ? 0 : -1;
-  if (figures.length) return drawFigure(plot, figures, revision, onClick);
-  Plotly.purge(plot);
+  if (figures.length) return drawFigure(plot, figures, revision, onClick, hurried);
+  forget(plot);
   if (parts[0]?.equations) return plot.replaceChildren(typeset(parts[0].equations));
   const tables = parts.filter((part) => part.rows);
   const blank = element("p", { className: "blank" }, parts[0]?.blank ?? "");
   plot.replaceChildren(tables.length ? tableOf(tables) : blank);
 }
 
-async function drawFigure(plot, figures, revision, onClick) {
+async function drawFigure(plot, figures, revision, onClick, hurried) {
   const traces = figures.flatMap(({ data, stale }) =>
-    data.map((trace) => (stale && !trace.fill ? { ...trace, opacity: STALE_OPACITY } : trace)),
+    data.map((trace) => (({ ...trace, opacity: stale && !trace.fill ? STALE_OPACITY : (trace.opacity ?? 1) }))),
   );
   // Several feeds may draw the same frame. Of traces that share a uid, the last is kept.
   const kept = traces.filter(({ uid }, k) => !uid || k === traces.findLastIndex((each) => each.uid === uid));
@@ -68,7 +69,7 @@ async function drawFigure(plot, figures, revision, onClick) {
   });
   const first = !plot._fullLayout;
   if (first) plot.replaceChildren();
-  const drawing = Plotly.react(plot, themed(data), themed(layout), CONFIG);
+  const drawing = redraw(plot, themed(data), themed(layout), hurried);
   if (first && onClick) plot.on("plotly_click", (event) => onClick(clickOf(event)));
   await drawing;
 }

@@ -32,21 +32,32 @@ export function digests() {
   return Object.fromEntries(drawn.map(([name, { digest }]) => [name, digest]));
 }
 
-export function show(reply, { opening }) {
+export function show(reply, { opening, hurried }) {
   Object.assign(view, { values: reply.values, notes: reply.notes, opened: view.opened + opening });
   layers = new Map(reply.feeds.map(({ name, job }) => [name, { ...layers.get(name), wanted: job }]));
-  return update(reply.feeds);
+  return update(reply.feeds, hurried);
 }
 
-export async function update(feeds) {
+export async function update(feeds, hurried = false) {
   if (!view) return;
   for (const { name, job, scene, digest } of feeds) {
     const layer = layers.get(name);
     if (!layer || !digest) continue;
-    if (scene && digest !== layer.digest) layer.scene = decode(JSON.parse(scene));
+    if (scene && digest !== layer.digest) read(layer, JSON.parse(scene));
     if (scene || digest === layer.digest) Object.assign(layer, { job, digest });
   }
-  await draw();
+  await draw(hurried);
+}
+
+let lastEdition = 0;
+
+/** A panel that is as it was keeps its edition, and so is not drawn again. */
+function read(layer, scene) {
+  const editions = Object.entries(scene.panels).map(([name, content]) => {
+    const [before, text] = [layer.editions?.[name], JSON.stringify(content)];
+    return [name, before?.text === text ? before : { text, number: ++lastEdition }];
+  });
+  Object.assign(layer, { scene: decode(scene), editions: Object.fromEntries(editions) });
 }
 
 /** Undoes the binary arrays of web/scenes.py. */
@@ -70,7 +81,7 @@ function shaped(flat, [rows, ...rest]) {
   return Array.from({ length: rows }, (_, k) => shaped(flat.subarray(k * width, (k + 1) * width), rest));
 }
 
-async function draw() {
+async function draw(hurried = false) {
   const { root, values, notes, opened, clickable, onDrawn } = view;
   const drawn = [...layers]
     .filter(([, layer]) => layer.scene)
@@ -94,10 +105,10 @@ async function draw() {
     const name = panel.id.replace("panel-", "");
     const parts = drawn
       .filter(({ scene }) => name in scene.panels)
-      .map(({ scene, stale, digest }) => ({ ...scene.panels[name], stale, digest }));
+      .map(({ scene, stale, editions }) => ({ ...scene.panels[name], stale, digest: editions[name].number }));
     if (!layers.size) parts.push({ blank: "This does not apply here.", digest: "none" });
     const onClick = clickable ? (click) => clickListener({ panel: name, ...click }) : null;
-    return panels.draw(panel, parts, { revision: opened, onClick });
+    return panels.draw(panel, parts, { revision: opened, onClick, hurried });
   });
   await Promise.all(drawings);
   const extras = Object.fromEntries(drawn.map(({ name, scene }) => [name, scene.extras]));

@@ -130,5 +130,5 @@ async function apply(reply, { request, typed }) {
   controls.show(reply, [request, ...waiting], pending);
   editor.show();
   stream.follow(current, reply.feeds);
-  await scenes.show(reply, { opening: request.opening });
+  await scenes.show(reply, { opening: request.opening, hurried: Object.keys(request.slid ?? {}).length > 0 });
 }

@@ -82,7 +82,9 @@ class Dashboard:
         """Wait until every edit is answered and, if `finished`, every job has ended."""
         self.page.evaluate("new Promise((done) => setTimeout(done, 80))")
         state = ":not([data-state=working])" if finished else ""
-        self.page.wait_for_selector(f"body:not([data-busy]) .view[data-state]{state}")
+        self.page.wait_for_selector(
+            f"body:not([data-busy]) .view[data-state]{state}:not(:has([data-unsettled]))"
+        )
         return self
 
     def control(self, name):
