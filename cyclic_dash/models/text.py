@@ -36,7 +36,11 @@ _BOTH_WAYS = re.compile("<[-=]>|[⇌⇄↔⇔]")
 # 2E1 is two of E1, so a count has an exponent only where a space ends it.
 _TERM = re.compile(rf"(?:({NUMBER})\s++|({DECIMAL}))?(?:\*\s*)?(\$?)({NAME})")
 _DEFINITION = re.compile(rf"(\$?)({NAME})(?:\s+in\s+({NAME}))?\s*(?:(:=|'\s*=|=)(.*))?")
-_DECLARATION = re.compile(r"(?:(?:species|compartment|const|var|formula|substanceOnly)\s+)+(?=\S)")
+# A name follows, so that `compartment = 1` and `species var in cell` may use these words as names.
+_DECLARATION = re.compile(
+    r"(?:(?:species|compartment|const|var|formula|substanceOnly)\s++"
+    rf"(?=\$?{NAME})(?!in\s+{NAME}\s*(?:$|[,:'=])))+"
+)
 _DECORATION = re.compile(rf'model(?:\s+\*?{NAME}\s*(?:\(\s*\))?)?|end|{NAME}\s+is\s+""')
 _NOT_READ = {
     "import": "“import” is not read, since a model can't open files. Paste the text in",
@@ -279,7 +283,7 @@ def write_model(model: Model) -> str:
         return (f"{each} {sign} {write_formula(meaning)}" for each, meaning in table.items())
 
     lines = [
-        *(_written(model, each) for each in model.reactions),
+        *(written_reaction(model, each) for each in model.reactions),
         *(f"species {each} in {home}" for each, home in model.compartments.items()),
         *definitions(model.formulas, ":="),
         *definitions(model.values, "="),
@@ -287,7 +291,7 @@ def write_model(model: Model) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _written(model: Model, reaction: Reaction) -> str:
+def written_reaction(model: Model, reaction: Reaction) -> str:
     label, rate = f"{reaction.name}: " * bool(reaction.name), write_formula(reaction.rate)
     if reaction.continuous:
         ruled = reaction.products[0][0]

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from cyclic_dash.models.library import TEXTS
 from cyclic_dash.models.model import Model
 from cyclic_dash.models.notation import Misspelt, in_latin, quoted
+from cyclic_dash.models.sbml import Unusable, is_xml, text_of_sbml
 from cyclic_dash.models.text import MOST_BYTES, read_model, write_model
 from cyclic_dash.studies.fields import Assignments, Field
 from cyclic_dash.studies.params import Params, Refusal, hint_for
@@ -24,6 +25,11 @@ class ModelText(Field):
     def read(self, given: Any) -> str:
         if not isinstance(given, str):
             raise Unreadable(f"text is needed, not {type(given).__name__}")
+        if is_xml(given):
+            try:
+                return text_of_sbml(given)
+            except Unusable as error:
+                raise Unreadable(str(error)) from error
         word = given.strip().lower()
         if word and not set(word) & set(">=;#→\n"):
             if word not in TEXTS:
@@ -43,11 +49,11 @@ class ModelText(Field):
 
     def text_from_file(self, content: str) -> str:
         """Text with a fault in it goes to the editor too, which shows the line."""
-        is_text = len(content) <= MOST_BYTES and not content.lstrip().startswith("<")
+        is_text = len(content) <= MOST_BYTES and not is_xml(content)
         return content if is_text else self.read(content)
 
     def accepts(self) -> str:
-        return f"reactions as text, or one of {', '.join(TEXTS)}"
+        return f"reactions as text, SBML, or one of {', '.join(TEXTS)}"
 
 
 class ModelParams(Params):
