@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.solvers.continuation.axes import LINEAR_STEP, Axes
+from cyclic_dash.solvers.continuation.axes import LINEAR_STEP, Axes, straight_on
 from cyclic_dash.solvers.continuation.work import Work
 
 # G and its derivative at u. The derivative is a matrix, or a function that solves the equations
@@ -24,6 +24,8 @@ Ending = Literal[
 ]  # fmt: skip
 # Why a curve may not go on to a point, if it may not.
 Barrier = Callable[[Array], Ending | None]
+# From a point and a small change, to the changed point.
+Move = Callable[[Array, Array], Array]
 
 # Newton's method squares its error, so a correction this small is the last that matters.
 SETTLED = 1e-7
@@ -43,7 +45,7 @@ class Node(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def correct(system: System, guess: Array, normal: Array) -> Node | None:
+def correct(system: System, guess: Array, normal: Array, move: Move = straight_on) -> Node | None:
     """Where the curve meets the plane through `guess` with the given normal."""
     point, last = guess, 1.0
     sides = np.zeros((len(guess), 2))
@@ -59,7 +61,7 @@ def correct(system: System, guess: Array, normal: Array) -> Node | None:
         except np.linalg.LinAlgError:
             return None
         change, tangent = solved.T
-        point, size = point - change, _length(change)
+        point, size = move(point, -change), _length(change)
         if size < SETTLED:
             return Node(point, tangent / _length(tangent), float(np.sign(orientation)))
         if not size < last:
@@ -76,6 +78,7 @@ def advance(
     *,
     barrier: Barrier = lambda point: None,
     shortest: float = SHORTEST_STEP,
+    move: Move = straight_on,
 ) -> tuple[Node, float] | Ending:
     """The next node and the step to try after it, or why there is none.
 
@@ -84,14 +87,14 @@ def advance(
     """
     ending: Ending = "no convergence"
     while step >= shortest:
-        guess, normal, taken = node.point + step * node.tangent, node.tangent, step
-        ahead = correct(system, guess, normal) if axes.holds(guess) else None
+        guess, normal, taken = move(node.point, step * node.tangent), node.tangent, step
+        ahead = correct(system, guess, normal, move) if axes.holds(guess) else None
         beyond = ahead.point if ahead else guess
         if not axes.holds(beyond):
             guess, normal, fraction = axes.exit(node.point, beyond)
             if fraction * step < SHORTEST_STEP:
                 return "window"
-            ahead, taken = correct(system, guess, normal), fraction * step
+            ahead, taken = correct(system, guess, normal, move), fraction * step
         if ahead and (blocked := barrier(ahead.point)):
             ending = blocked
         elif ahead and axes.holds(ahead.point):

@@ -86,6 +86,14 @@ class Axes:
         return float(self._strides[-1] / np.cosh(point[-1]))
 
 
+def straight_on(u: Array, change: Array) -> Array:
+    """u + change to first order, but along a line that is straight in the model's own units.
+
+    That keeps any total that is conserved, or nearly so. Off such a plane, slow modes are drowned.
+    """
+    return np.arcsinh(np.sinh(u) + np.cosh(u) * change)
+
+
 def scale_of(window: Window, usual: float) -> float:
     """Below this size a parameter's axis is linear. `usual` is its value in the model."""
     low, high = window

@@ -31,6 +31,8 @@ MOST_DIMENSIONS = 8
 FARTHEST = 200
 # A curve that moves less than this in the plane, for each unit of its length, stands still there.
 STILL = 1e-5
+# Pieces of a smooth curve for each step along it.
+BETWEEN = 8
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class BifurcationCurve:
     endings: tuple[Ending, Ending]
     # At each point, whether every species that can't be negative is not.
     non_negative: Array
+    # Like `values`, with points between those that were solved for.
+    smooth: Array
 
 
 def hopf_curves(family: Family) -> Iterator[BifurcationCurve | None]:
@@ -172,4 +176,8 @@ def _outline(space: Subspace, kind: Kind, curve: Curve, special: list[Array]) ->
         marked.append(SpecialPoint(name, (across, up), family.states(point)))
     values = np.array(family.values(points))
     allowed = ((points[:, :-2] > -1e-12) | family.signed).all(axis=1)
-    return BifurcationCurve(kind, values, family.states(points), marked, curve.endings, allowed)
+    steps, fractions = np.divmod(np.arange(BETWEEN * (len(points) - 1)), BETWEEN)
+    smooth = family.values(np.vstack([curve.between(steps, fractions / BETWEEN), points[-1]]))
+    return BifurcationCurve(
+        kind, values, family.states(points), marked, curve.endings, allowed, np.array(smooth)
+    )

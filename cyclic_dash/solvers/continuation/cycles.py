@@ -100,8 +100,9 @@ class CycleBranch:
         for _ in range(3):
             system = _system(field, place[0], mesh)
             guess = system.pack(*place)
+            inwards = np.append(np.zeros(len(guess) - 1), 1 - 2 * edge)
             with one_blas_thread():
-                node = correct(system, guess, np.append(np.zeros(len(guess) - 1), 1 - 2 * edge))
+                node = correct(system, guess, inwards, np.add)
             if node is None:
                 return None
             place = system.unpack(node.point)
@@ -123,7 +124,7 @@ class CycleBranch:
             across = 2.5 * self._axes.stride(node.point) / max(abs(node.tangent[-1]), 1e-9)
             step = min(step, max(across, 2 * SHORTEST_STEP))
             with one_blas_thread():
-                outcome = advance(system, node, step, self._axes, shortest=SHORTEST_STEP)
+                outcome = advance(system, node, step, self._axes, shortest=SHORTEST_STEP, move=np.add)
             if isinstance(outcome, str):
                 self.ending = outcome
                 return

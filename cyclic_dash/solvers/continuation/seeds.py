@@ -4,7 +4,7 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.continuation.arclength import System
-from cyclic_dash.solvers.continuation.axes import Axes
+from cyclic_dash.solvers.continuation.axes import Axes, straight_on
 from cyclic_dash.solvers.continuation.work import Work
 from cyclic_dash.solvers.kernels.threads import one_blas_thread
 
@@ -19,12 +19,15 @@ def project(system: System, starts: Array, axes: Axes, pinned: bool) -> Work[Arr
     a corner of the window is hard to hit, but it must cross an edge.
     """
     points, found, k = starts.copy(), [starts[:0]], len(axes)
+    # How freely each coordinate moves. Half the starts count a narrow window as a whole step, so
+    # that where the dynamics are slow they move the state sooner than leave the window.
     movable = np.ones_like(points)
+    movable[::2, -k:] = np.minimum(axes.bounds[1] - axes.bounds[0], 1)
     if pinned:
         fractions = (points[:, -k:] - axes.bounds[0]) / (axes.bounds[1] - axes.bounds[0])
         edge = np.arange(k) == abs(fractions - 0.5).argmax(axis=1)[:, None]
         points[:, -k:] = axes.across(np.where(edge, 0.001 + 0.998 * fractions.round(), fractions))
-        movable[:, -k:] = ~edge
+        movable[:, -k:] *= ~edge
     for _ in range(ITERATIONS):
         if not len(points):
             break
@@ -37,9 +40,11 @@ def project(system: System, starts: Array, axes: Axes, pinned: bool) -> Work[Arr
             gram = derivative @ derivative.mT
             # The ridge keeps a singular matrix from failing the whole batch.
             gram += (1e-14 * gram + 1e-60) * np.eye(gram.shape[-1])
-            change = (derivative.mT @ np.linalg.solve(gram, residual[..., None]))[..., 0]
+            change = movable * (derivative.mT @ np.linalg.solve(gram, residual[..., None]))[..., 0]
             size = np.linalg.norm(change, axis=1)
-            before, points = points, points - change / np.maximum(size, 1)[:, None]
+            # Long steps cross decades, and short ones close in.
+            before, far = points, points - change / np.maximum(size, 1)[:, None]
+            points = np.where(size[:, None] < 0.3, straight_on(points, -change), far)
             settled = size < 1e-10
             singular_values = np.linalg.svd(derivative[settled], compute_uv=False)
         regular = singular_values[:, -1] > 1e-8 * singular_values[:, 0]

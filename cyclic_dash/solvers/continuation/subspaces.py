@@ -28,7 +28,7 @@ from cyclic_dash.solvers.needs import Declined
 # A number for each of a stack of Jacobians, which is zero at a bifurcation.
 Test = Callable[[Array], Array]
 
-# The tests' central differences steer Newton's method. They don't limit its accuracy.
+# The Jacobian's central differences steer Newton's method. They don't limit its accuracy.
 DIFFERENCE = 1e-5
 # A curve that goes this many times as far as any known equilibrium has gone to infinity.
 UNBOUNDED = 1e6
@@ -101,11 +101,15 @@ class Subspace:
         size = u.shape[-1]
         residual, derivative = self.equilibrium(u)
         steps = DIFFERENCE * np.vstack([np.zeros(size), np.eye(size), -np.eye(size)])
-        values = test(self.family.jacobians(self.snap(u[..., None, :] + steps)))
-        slopes = (values[..., 1 : size + 1] - values[..., size + 1 :]) / (2 * DIFFERENCE)
+        nearby = self.family.jacobians(self.snap(u[..., None, :] + steps))
+        changes = (nearby[..., 1 : size + 1, :, :] - nearby[..., size + 1 :, :, :]) / DIFFERENCE / 2
+        # Differences of the test itself would drown its slope where several modes are slow. It is
+        # a polynomial in the Jacobian, so an imaginary step carries that slope with no error.
+        values = test(nearby[..., :1, :, :] + 1e-20j * changes)
+        slopes = 1e20 * values.imag
         steepest = abs(slopes).max(axis=-1, keepdims=True)
         return (
-            np.concatenate([residual, values[..., :1] / steepest], axis=-1),
+            np.concatenate([residual, values[..., :1].real / steepest], axis=-1),
             np.concatenate([derivative, (slopes / steepest)[..., None, :]], axis=-2),
         )
 

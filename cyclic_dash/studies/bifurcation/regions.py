@@ -167,13 +167,7 @@ def _regions(setting: Setting, family: Family, curves: list[BifurcationCurve]) -
             return "b" if linearise(setting.model, p, CENTRE).repels else "a"
         return competitors_region(*competitors_equilibria(p))
 
-    boundaries = []
-    for curve in curves:
-        # One point more at each end, so that a boundary runs right up to where it turns negative.
-        kept = np.convolve(curve.non_negative, [1, 1, 1])[1:-1] > 0
-        for run_of in np.split(np.arange(len(kept)), 1 + np.flatnonzero(np.diff(kept))):
-            if kept[run_of[0]]:
-                boundaries.append((curve.values[:, run_of] - low) / (high - low))
+    boundaries = [(each.smooth - low) / (high - low) for each in curves if each.non_negative.any()]
     return find_regions(boundaries, name_at)
 
 
