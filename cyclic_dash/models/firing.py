@@ -58,7 +58,7 @@ class Firing:
         self._guarded = list(map(self._guard, self._reactions, self._written))
         self._lost: dict[frozenset[str], set[str]] = {}
 
-    def _needs(self, reaction: Reaction) -> Counter[str]:
+    def needs(self, reaction: Reaction) -> Counter[str]:
         needs: Counter[str] = Counter()
         for each, count in reaction.reactants:
             if each in self.model.species and each not in self.model.fixed:
@@ -67,7 +67,7 @@ class Firing:
 
     def _guard(self, reaction: Reaction, rate: Expression) -> Expression:
         polynomial = all(map(_is_polynomial, parts([rate])))
-        for each, count in self._needs(reaction).items():
+        for each, count in self.needs(reaction).items():
             # Any other formula might be 0/0 or 0·∞ there.
             if not (count == 1 and polynomial and _vanish([rate], {each})[0]):
                 rate = apply("piecewise", rate, apply(">=", name(each), count), 0)
@@ -137,7 +137,7 @@ class Firing:
         lost = self._lost[key] = set(absent)
         while lost:
             idle = zip(self._reactions, _vanish(self._written, lost), strict=True)
-            able = [each for each, zero in idle if not zero and lost.isdisjoint(self._needs(each))]
+            able = [each for each, zero in idle if not zero and lost.isdisjoint(self.needs(each))]
             if not (made := lost & {s for each in able for s, count in each.products if count}):
                 break
             lost -= made

@@ -8,6 +8,7 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.solvers.stochastic.methods import SIMULATIONS
 from cyclic_dash.studies.fields import Choice, Number, Shares
 from cyclic_dash.studies.study import Table
 
@@ -41,6 +42,15 @@ POPULATION = Number("Population", 4, 1e12, whole=True, symbol="N", slider=(16, 2
 DURATION = Number("Duration", 1e-3, 1e4, symbol="t", slider=(10, 1000), log=True)
 Duration = Annotated[float, DURATION]
 Runs = Annotated[int, Number("Runs", 16, 1e9, whole=True, slider=(50, 10_000), log=True)]
+Tolerance = Annotated[
+    float,
+    Number(
+        "Tolerance of a leap",
+        1e-3,
+        0.5,
+        help="A leap lasts this fraction of the ODE's quickest growth. Errors fall as its square.",
+    ),
+]
 MutationRate = Annotated[float, MUTATION_RATE]
 Population = Annotated[int, POPULATION]
 Scheme = Annotated[
@@ -52,6 +62,12 @@ Scheme = Annotated[
     ),
 ]
 Start = Annotated[tuple[float, ...], Shares("Start", help="Shares of rock, paper and scissors.")]
+
+
+def idle_with(method: str, *efforts: str) -> tuple[str, ...]:
+    """The parameters that a method has no use for. `efforts` say how much is simulated."""
+    idle = () if method == "leap" else ("tolerance",)
+    return idle if method in SIMULATIONS else (*idle, "seed", *efforts)
 
 
 def by_species(
@@ -66,9 +82,13 @@ def shares_of(columns: Table, prefix: str = "", *, species: Sequence[str] = SPEC
     return np.array([columns[_column(prefix + name)] for name in species])
 
 
+_OWN_COLUMNS = {"t", "table", "stability", "value", "branch", "kind"}
+_OWN_COLUMNS |= {"multiplicity", "frequency", "lyapunov", "nash", "ess"}
+
+
 def _column(name: str) -> str:
     """A user's species must not take the place of a table's own column."""
-    return f"{name} (species)" if name in ("t", "table", "stability") else name
+    return f"{name} (species)" if name in _OWN_COLUMNS else name
 
 
 def eigenvalues_of(columns: Table) -> Array:

@@ -42,6 +42,13 @@ STATES = Limit("states", 530_000, "states in a master equation")
 SAMPLES = Limit("samples", 5e6, "recorded numbers")
 
 
+def enforce_work(work: float, method: str, effort: str) -> None:
+    """For a simulation, in exact events. `effort` is the parameter that says how much is wanted."""
+    if method == "ssa":
+        EVENTS.enforce(work, "N", f"Use method=leap, or lower N or {effort}.")
+    EVENTS.enforce(work, effort, f"Lower {effort}.")
+
+
 def check_simplex_states(size: int) -> None:
     """Refuse a master equation on the whole simplex of a population that is too large for it."""
     largest = int(math.sqrt(2 * STATES.value + 0.25) - 1.5)

@@ -56,6 +56,10 @@ class Params(BaseModel):
         """The numbers that `values` can set by name, as they stand. Each gets a slider."""
         return {}
 
+    def implied(self) -> Mapping[str, float]:
+        """What the numbers that were left empty stand for. A page shows these faintly."""
+        return {}
+
     def choices(self) -> Mapping[str, Sequence[str]]:
         """What a page offers for each Name, since that depends on the other parameters."""
         return {}

@@ -33,10 +33,14 @@ def control_props(
     for name, known in values.choices().items():
         blank = {"value": "", "label": cast(Name, values.fields()[name]).blank}
         props[name]["entry"]["data"] = [blank, *({"value": k, "label": k} for k in known)]
-    marks = values.marks()
+    marks, implied = values.marks(), values.implied()
+    for name, value in implied.items():
+        props[name]["entry"]["placeholder"] = format_number(value)
     for name, field in sliders.sliding(type(values)).items():
         props[name]["slider"] = {
-            "value": sliders.position_of(field, getattr(values, name)),
+            "value": sliders.position_of(
+                field, getattr(values, name) or implied.get(name, getattr(values, name))
+            ),
             "marks": sliders.marks_of(field, marks.get(name, {})),
         }
     return props | {name: _knob_props(knob) for name, knob in knobs.items()}

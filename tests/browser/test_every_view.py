@@ -37,7 +37,7 @@ def test_a_pages_views(dashboard, declared):
             page.locator(".tabs").get_by_text(view.title, exact=True).click()
             dashboard.settle(finished=False)
         for panel in page.locator(".panel > .plot").all():
-            expect(panel.locator(".main-svg, td, .blank:not(:empty)").first).to_be_attached()
+            expect(panel.locator(".main-svg, td, math, .blank:not(:empty)").first).to_be_attached()
         assert page.locator("#banner").inner_text() == ""
         assert page.locator(".view").get_attribute("data-state") != "failed"
         # It may finish at any moment, so a real click could find the button gone.

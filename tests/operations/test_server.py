@@ -41,7 +41,7 @@ def test_limits_hold_for_links_asks_and_exports(visitor):
         {"slid": {"mu": 10**6}},
         {"typed": {"mu": ["1"]}},
         {"click": {"x": 1}},
-        {"query": "a" * 20_000},
+        {"query": "a" * 300_000},
     ],
     ids=lambda edits: next(iter(edits)),
 )

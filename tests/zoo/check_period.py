@@ -64,7 +64,7 @@ def noisy_period(specimen):
     *_, exact = master_timing(oscillator, size)
     if specimen.name in CENTRES:
         assert exact.value == pytest.approx(angular_period(specimen), rel=1e-6)
-    watch = Stopwatch(oscillator, size, "ssa", 4000)
+    watch = Stopwatch(oscillator, size, "ssa", 4000, 0.1)
     *_, found = Simulation(watch.passages(1), watch.reading).estimates()
     assert abs(found.value - exact.value) < 4 * found.stderr
 

@@ -19,9 +19,24 @@ from cyclic_dash.models.sbml.contents import Names
 
 _TAGS = {
     **{each: f"arc{each[1:]}" for each in FUNCTIONS if each[0] == "a" and each != "abs"},
-    **{"+": "plus", "-": "minus", "negative": "minus", "*": "times", "/": "divide", "^": "power"},
-    **{"<": "lt", "<=": "leq", ">": "gt", ">=": "geq", "==": "eq", "!=": "neq"},
-    **{"&&": "and", "||": "or", "!": "not", "log": "ln", "log10": "log", "ceil": "ceiling"},
+    "+": "plus",
+    "-": "minus",
+    "negative": "minus",
+    "*": "times",
+    "/": "divide",
+    "^": "power",
+    "<": "lt",
+    "<=": "leq",
+    ">": "gt",
+    ">=": "geq",
+    "==": "eq",
+    "!=": "neq",
+    "&&": "and",
+    "||": "or",
+    "!": "not",
+    "log": "ln",
+    "log10": "log",
+    "ceil": "ceiling",
     "sqrt": "root",
 }
 _BUILT_IN = {

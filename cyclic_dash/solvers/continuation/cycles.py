@@ -124,7 +124,9 @@ class CycleBranch:
             across = 2.5 * self._axes.stride(node.point) / max(abs(node.tangent[-1]), 1e-9)
             step = min(step, max(across, 2 * SHORTEST_STEP))
             with one_blas_thread():
-                outcome = advance(system, node, step, self._axes, shortest=SHORTEST_STEP, move=np.add)
+                outcome = advance(
+                    system, node, step, self._axes, shortest=SHORTEST_STEP, move=np.add
+                )
             if isinstance(outcome, str):
                 self.ending = outcome
                 return

@@ -6,6 +6,7 @@ negative stops at zero, with the conserved totals kept, and the step is counted 
 """
 
 import math
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -24,27 +25,17 @@ from cyclic_dash.solvers.stochastic.network import Network, interpreted
 from cyclic_dash.solvers.stochastic.process import Process, Step, Stepper, inlined_stepper
 from cyclic_dash.solvers.stochastic.regions import Regions
 
-# A step is this fraction of the quickest turn or growth, which Heun's method then has to 0.02%. It
-# may be a larger one of the quickest decay, whose variance it then has to 1%.
-OF_A_TURN, OF_A_DECAY = 0.03, 0.2
-# Steps of ±√dt add up to a Gaussian only if they are many.
-FEWEST_STEPS = 200
-
 
 def langevin(process: Process, regions: Regions) -> Stepper:
     """The stepper that moves every lane on by dt at each step."""
     process.require("The Langevin equation")
     if process.model.inlined:
-        return inlined_stepper(_inlined_step, process, regions, STEPS_PER_CALL // 3)
-    return interpreted(_interpreted_step, process, regions, process.firing.rates or [ZERO], 4)
-
-
-def time_step(model: Model, p: Constants, orbit: Array, duration: float) -> float:
-    """For a run of this duration near an orbit of the mean field, of shape (species, times)."""
-    slopes = np.moveaxis(model.jacobian(orbit, p), -1, 0)
-    rates = np.linalg.eigvals(slopes[np.isfinite(slopes).all(axis=(1, 2))])
-    paces = np.maximum(np.maximum(rates.real, abs(rates.imag)) / OF_A_TURN, abs(rates) / OF_A_DECAY)
-    return 1 / float(paces.max(initial=FEWEST_STEPS / duration))
+        stepper = inlined_stepper(_inlined_step, process, regions, STEPS_PER_CALL // 3)
+    else:
+        stepper = interpreted(
+            _interpreted_step, process, regions, process.firing.rates or [ZERO], 4
+        )
+    return replace(stepper, slack=process.dt / 2)
 
 
 @inline

@@ -13,6 +13,8 @@ from cyclic_dash.solvers.stochastic.sampling import Samples
 
 # The runs are dealt to this many teams, whatever the threads, so the sums never depend on those.
 TEAMS = 8
+# The runs that are kept whole.
+PATHS = 3
 # A team takes up no more work in a call once it has had this long.
 SECONDS_PER_CALL = 0.03
 
@@ -47,6 +49,10 @@ class Moments:
     def absorbed(self) -> int:
         """How many of the finished runs ended in a state that they can't leave."""
         return sum(team.absorbed for team in self._teams)
+
+    def paths(self) -> Array:
+        """The first few runs as far as they have come, with shape (runs, times, species)."""
+        return self._teams[0].paths
 
     def so_far(self) -> tuple[Array, Array, Array]:
         """How many runs are in at each time, and their counts' mean and standard deviation.
@@ -85,6 +91,7 @@ class _Team:
         self.samples = Samples(process, start, batches[0], times)
         self.tally = _Tally((len(times), len(process.model.species)))
         self._tallied = self.absorbed = 0
+        self.paths = self.samples.counts()[:PATHS]
 
     @property
     def progress(self) -> float:
@@ -95,6 +102,8 @@ class _Team:
         samples = self.samples
         samples.advance(0)
         counts = samples.counts()
+        if len(self.waiting) == self._count:
+            self.paths = counts[:PATHS].copy()
         new = slice(self._tallied, counts.shape[1])
         mean = counts[:, new].mean(axis=0)
         offsets = counts[:, new] - mean

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cyclic_dash.models.firing import Breakdown
 from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.kernels.compile import kernel
 from cyclic_dash.solvers.stochastic.estimates import mean_and_error
@@ -40,13 +41,18 @@ class Passages(Replicas):
         self._times = np.zeros((*shape, warm_up + measured))
         self._made = np.zeros(shape, np.int64)
         self._winding = np.zeros(shape, np.int64)
+        # It ends this ensemble alone, and not those that share the cores with it.
+        self.breakdown: Breakdown | None = None
 
     def advance(self, batch: int) -> None:
         # A halted lane idles for the rest of its block, and small populations halt often.
         individuals = int(np.sum(self.start, axis=-1).max())
         block = 16 if self.process.dt else min(max(individuals // 32, 4), 256)
         records = self._winding[batch], self._made[batch], self._times[batch]
-        self.drive(_driver(self.stepper.step), batch, block, *records)
+        try:
+            self.drive(_driver(self.stepper.step), batch, block, *records)
+        except Breakdown as breakdown:
+            self.breakdown = breakdown
 
     def progress(self) -> Array:
         wanted = self._times.shape[-1]

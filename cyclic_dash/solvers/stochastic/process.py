@@ -16,6 +16,9 @@ from cyclic_dash.models.program import Program
 from cyclic_dash.solvers.needs import require, steady_rates, whole_individuals
 from cyclic_dash.solvers.stochastic.regions import Regions
 
+# A leap lasts this fraction of the time in which the mean field turns by a radian, or grows e-fold.
+TOLERANCE = 0.1
+
 # step(batch, rules, steps), inside a kernel. At each step it sets every lane's `due`, and moves
 # those that are at `home` and due before their `deadline`. It leaves each lane's `label`.
 Step = Callable[[Any, Any, int], None]
@@ -28,6 +31,8 @@ class Stepper:
     rules: Callable[[], Any]
     # As many as take about 50 ms.
     steps_per_call: int
+    # A step that ends this far past a deadline is still taken.
+    slack: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,7 @@ class Process:
     method: Callable[["Process", Regions], Stepper]
     # The time step, for a method that has one.
     dt: float = 0.0
+    tolerance: float = TOLERANCE
 
     def require(self, method: str) -> None:
         require(self.model, method, whole_individuals, steady_rates)

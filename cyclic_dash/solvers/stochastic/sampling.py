@@ -54,7 +54,7 @@ class Samples(Replicas):
             _driver(self.stepper.step, self._pivot is not None),
             batch,
             BLOCK,
-            self.process.dt / 2,
+            self.stepper.slack,
             self.times,
             self._taken[batch],
             self._counts[batch],

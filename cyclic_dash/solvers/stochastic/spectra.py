@@ -7,10 +7,15 @@ the replicas, because one replica's records are not independent.
 import math
 
 import numpy as np
+from numpy.polynomial import Polynomial, polynomial
 from scipy import fft
+from scipy.ndimage import gaussian_filter1d
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.stochastic.estimates import mean_and_error
+
+# A peak with fewer steps of frequency across it has the shape of the window.
+FEWEST_BINS = 6
 
 
 class Fluctuations:
@@ -63,21 +68,39 @@ class Fluctuations:
 def peak_of(frequencies: Array, spectra: Array) -> tuple[float, float] | None:
     """Where the mean of the replicas' spectra peaks, and the standard error of that.
 
-    A parabola is fitted to 1/S over the top of the peak, which is exact for a Lorentzian. There is
-    no peak unless it stands clear of the value at Ω = 0.
+    A cubic in Ω² is fitted to 1/S over the upper half of the peak, which follows a damped
+    oscillator's closely. There is no peak unless it stands clear of the value at Ω = 0.
     """
     mean, error = mean_and_error(spectra)
-    top = int(mean[:-1].argmax())
-    if mean[top] - mean[0] <= 4 * math.hypot(error[top], error[0]):
+    # The stretch to fit comes from a smoothed spectrum, or noise would cut it short.
+    smooth = gaussian_filter1d(mean, (mean > mean.max() / 2).sum() / 12 + 0.1, mode="mirror")
+    top = int(smooth[:-1].argmax())
+    if smooth[top] - smooth[0] <= 3 * math.hypot(error[top], error[0]):
         return None
-    high = np.append(mean > (mean[top] + mean[0]) / 2, False)
-    reach = max(min(int(high[top:].argmin()), int(high[top::-1].argmin())) - 1, 1)
-    near = slice(top - reach, top + reach + 1)
+    low = np.concatenate([[True], smooth < smooth[top] / 2, [True]])
+    first, last = top + 1 - low[top::-1].argmax(), top + low[top + 2 :].argmax()
+    if last - first < FEWEST_BINS:
+        return _narrow_peak(frequencies[top - 1 : top + 2], spectra[:, top - 1 : top + 2])
+    near = slice(first, last + 1)
+    squares = frequencies[near] ** 2
+    u = (squares - frequencies[top] ** 2) / np.ptp(squares)
     # 1/S to first order in each replica's own spectrum, which gives its share in the error.
     inverses = (2 - spectra[:, near] / mean[near]) / mean[near]
-    bend, slope, _ = np.polyfit(frequencies[near] - frequencies[top], inverses.T, 2, w=mean[near])
-    if bend.mean() <= 0:
-        return None
-    offset = -slope.mean() / (2 * bend.mean())
-    spread = mean_and_error((slope + 2 * offset * bend) / (2 * bend.mean()))[1]
-    return float(frequencies[top] + offset), float(spread)
+    slopes = polynomial.polyder(polynomial.polyfit(u, inverses.T, 3, w=smooth[near]))
+    slope = Polynomial(slopes.mean(axis=1))
+    places = [x.real for x in slope.roots() if not x.imag and u[0] < x.real < u[-1]]
+    for place in (each for each in places if slope.deriv()(each) > 0):
+        peak = math.sqrt(frequencies[top] ** 2 + place * np.ptp(squares))
+        shift = mean_and_error(polynomial.polyval(place, slopes))[1] / slope.deriv()(place)
+        return peak, float(shift * np.ptp(squares) / (2 * peak))
+    return None
+
+
+def _narrow_peak(frequencies: Array, spectra: Array) -> tuple[float, float]:
+    """By a parabola through ln S at three frequencies, which may itself be out by 2% of a step."""
+    mean, step = spectra.mean(axis=0), frequencies[1] - frequencies[0]
+    logs = np.log(mean) + spectra / mean - 1
+    slope, bend = (logs[:, 2] - logs[:, 0]) / 2, logs @ [1, -2, 1]
+    offset = -slope.mean() / bend.mean()
+    shift = mean_and_error((slope + offset * bend) / bend.mean())[1]
+    return float(frequencies[1] + offset * step), step * math.hypot(shift, 0.02)

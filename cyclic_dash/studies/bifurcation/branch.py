@@ -5,11 +5,12 @@ from functools import partial
 from typing import Annotated, Any
 
 from cyclic_dash.models.model import Array
+from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.solvers.continuation.axes import Window
+from cyclic_dash.solvers.continuation.cycles import Cycle
 from cyclic_dash.solvers.continuation.diagram import Diagram
 from cyclic_dash.solvers.continuation.work import finished, paced
 from cyclic_dash.solvers.deterministic.attractors import central_attractor
-from cyclic_dash.studies.bifurcation.branch_diagram import Report
 from cyclic_dash.studies.bifurcation.branch_theory import normal_form_table, series_table
 from cyclic_dash.studies.bifurcation.families import (
     FREE,
@@ -22,7 +23,9 @@ from cyclic_dash.studies.bifurcation.families import (
     competitors_equilibria,
 )
 from cyclic_dash.studies.bifurcation.may_leonard import cycle_round
+from cyclic_dash.studies.bifurcation.normal_form import distances, mean_radius
 from cyclic_dash.studies.fields import Choice, Number
+from cyclic_dash.studies.model.branch_diagram import Report
 from cyclic_dash.studies.params import Params, Refusal
 from cyclic_dash.studies.study import Answer, Study
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
@@ -81,7 +84,9 @@ def run(params: BranchParams) -> Iterator[Answer]:
     """Equilibria and limit cycles against one parameter, with their folds and Hopf points."""
     setting, window = Setting(params.model, dict(params)), params.window()
     diagram = Diagram(finished(setting.family(**{params.vary: window})))
-    report = Report(diagram, params.vary)
+    report = Report(diagram, params.vary, FREE[params.vary].symbol, SPECIES)
+    if params.model == "replicator":
+        report.measures = _radii
     for progress in paced(diagram.follow(partial(_stable_turn, setting, params.vary))):
         if diagram.branches:
             yield report.answer(progress)
@@ -92,6 +97,11 @@ def run(params: BranchParams) -> Iterator[Answer]:
     else:
         report.theory["series"] = series_table(setting, params.vary, window)
     yield report.answer(1)
+
+
+def _radii(cycle: Cycle) -> dict[str, float]:
+    radii, mean = distances(cycle.states), mean_radius(cycle.times, cycle.states)
+    return {"radius": mean, "least radius": radii.min(), "most radius": radii.max()}
 
 
 def _stable_turn(setting: Setting, vary: str, value: float) -> tuple[Array, Array] | None:

@@ -21,7 +21,6 @@ from cyclic_dash.solvers.continuation.regions import Region, find_regions
 from cyclic_dash.solvers.continuation.taylor import normal_form
 from cyclic_dash.solvers.continuation.work import finished
 from cyclic_dash.solvers.deterministic.equilibria import linearise
-from cyclic_dash.studies.bifurcation.branch_diagram import REASONS, Row
 from cyclic_dash.studies.bifurcation.families import (
     MU,
     Beta,
@@ -33,6 +32,7 @@ from cyclic_dash.studies.bifurcation.families import (
 )
 from cyclic_dash.studies.common import by_species, from_rows
 from cyclic_dash.studies.fields import Choice, Number, Numbers
+from cyclic_dash.studies.model.branch_diagram import REASONS, Row
 from cyclic_dash.studies.params import Params
 from cyclic_dash.studies.study import Answer, Study, Table
 

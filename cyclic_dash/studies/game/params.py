@@ -19,6 +19,16 @@ from cyclic_dash.studies.parsing import Unreadable, parse_assignments
 
 MOST_STRATEGIES = 12
 PAYOFF = Number("payoff", -1e15, 1e15)
+PAYOFFS = Grid(
+    "Payoffs",
+    PAYOFF,
+    2,
+    MOST_STRATEGIES,
+    formulas=True,
+    square=False,
+    pairs=True,
+    help="What each row earns against each column. An entry may be a formula.",
+)
 # Shares or counts, of one population and then of the other.
 AMOUNTS = Numbers("Start", Number("share", 0, 1e15), 2, MOST_STRATEGIES)
 # What a name in a formula stands for until it is given a value.
@@ -31,19 +41,7 @@ LIZARD_SPOCK = (
 
 
 class Payoffs(Params):
-    payoff: Annotated[
-        Matrix,
-        Grid(
-            "Payoffs",
-            PAYOFF,
-            2,
-            MOST_STRATEGIES,
-            formulas=True,
-            square=False,
-            pairs=True,
-            help="What each row earns against each column. An entry may be a formula.",
-        ),
-    ] = LIZARD_SPOCK  # type: ignore[assignment]
+    payoff: Annotated[Matrix, PAYOFFS] = LIZARD_SPOCK  # type: ignore[assignment]
     values: Annotated[str, Assignments("Values", help="Of the names in the formulas.")] = ""
 
     def check(self) -> None:

@@ -1,6 +1,6 @@
 """How a simulation or a solver says that it has no answer for a model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -23,6 +23,13 @@ def failed(error: Exception) -> Estimate:
     """For one of the FAILURES."""
     status: Status = "no cycle" if isinstance(error, NoTurns) else "out of range"
     return Estimate(status=status, notes=(str(error),))
+
+
+def guarded(estimates: Iterable[Estimate]) -> Iterator[Estimate]:
+    try:
+        yield from estimates
+    except FAILURES as failure:
+        yield failed(failure)
 
 
 def died_out(replicas: Replicas, wanted: Array) -> Iterable[str]:

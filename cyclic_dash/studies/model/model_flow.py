@@ -12,7 +12,7 @@ from cyclic_dash.solvers.deterministic.ode import State, following
 from cyclic_dash.studies.fields import Number, Numbers, Rows
 from cyclic_dash.studies.model.params import ModelParams
 from cyclic_dash.studies.model.portrait import Portrait, meanwhile
-from cyclic_dash.studies.model.time_scales import sample_times, telling_duration
+from cyclic_dash.studies.model.time_scales import Duration, sample_times, telling_duration
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.study import Answer, Study
 
@@ -22,17 +22,7 @@ MOST_ORBITS = 8
 
 
 class FlowParams(ModelParams):
-    t_end: Annotated[
-        float | None,
-        Number(
-            "Duration",
-            1e-30,
-            1e30,
-            symbol="t",
-            optional=True,
-            help="Left empty, it suits the model.",
-        ),
-    ] = None
+    t_end: Duration = None
     orbits: Annotated[
         tuple[tuple[float, ...], ...],
         Rows(

@@ -10,7 +10,7 @@ import numpy as np
 from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.solvers.deterministic.attractors import Attractor
 from cyclic_dash.solvers.deterministic.equilibria import Equilibria, Equilibrium
-from cyclic_dash.solvers.deterministic.ode import Orbit, Outcome, Sliced
+from cyclic_dash.solvers.deterministic.ode import Orbit, Outcome
 from cyclic_dash.studies.common import by_species
 from cyclic_dash.studies.study import Answer, Status, Table
 
@@ -108,7 +108,9 @@ class Portrait:
 
 
 def meanwhile(
-    work: Sliced[Outcome], summary: Mapping[str, Any], span: tuple[float, float]
+    work: Generator[float | None, None, Outcome],
+    summary: Mapping[str, Any],
+    span: tuple[float, float],
 ) -> Generator[Answer, None, Outcome]:
     """Do sliced work inside a study. Its progress fills this span of the study's."""
     while True:
@@ -116,4 +118,6 @@ def meanwhile(
             done = next(work)
         except StopIteration as end:
             return end.value
-        yield Answer(summary, status="running", progress=span[0] + done * (span[1] - span[0]))
+        yield Answer(
+            summary, status="running", progress=span[0] + (done or 0) * (span[1] - span[0])
+        )

@@ -1,12 +1,14 @@
 """How long to watch a model, and how often, where the user has not said."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from cyclic_dash.models.model import Array, Model
-from cyclic_dash.solvers.deterministic.attractors import Attractor
-from cyclic_dash.solvers.deterministic.ode import State, follow
+from cyclic_dash.solvers.deterministic.attractors import Attractor, seeking_attractor
+from cyclic_dash.solvers.deterministic.ode import Sliced, State, follow
+from cyclic_dash.studies.fields import Number
 
 # For a model that has no pace of its own at the start.
 PLAIN_DURATION = 100.0
@@ -14,6 +16,21 @@ TURNS, MOST_TURNS = 6, 30
 # An orbit has settled when each species is this near its end, as a part of its whole range.
 SETTLED = 0.02
 FEWEST_SAMPLES, MOST_SAMPLES, SAMPLES_A_TURN = 1000, 6000, 80
+
+
+Duration = Annotated[
+    float | None,
+    Number(
+        "Duration", 1e-30, 1e30, symbol="t", optional=True, help="Left empty, it suits the model."
+    ),
+]
+
+
+def chosen_duration(model: Model, given: float | None) -> Sliced[float]:
+    if given:
+        return given
+    attractor = yield from seeking_attractor(model, model.p, State.of(model.start))
+    return telling_duration(model, attractor)
 
 
 def telling_duration(model: Model, attractor: Attractor | None) -> float:

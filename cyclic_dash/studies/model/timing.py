@@ -6,20 +6,24 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated
 
+import numpy as np
+
+from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.markov.long_run import long_run
 from cyclic_dash.solvers.markov.reachable import StateSpace
 from cyclic_dash.solvers.stochastic.lanes import LANES
-from cyclic_dash.solvers.stochastic.methods import SIMULATIONS, steps_in_unit_time, titles
+from cyclic_dash.solvers.stochastic.methods import SIMULATIONS, steps_in_unit_time
 from cyclic_dash.solvers.stochastic.oscillator import Oscillator
 from cyclic_dash.solvers.stochastic.passages import Passages
 from cyclic_dash.solvers.stochastic.process import Process
 from cyclic_dash.studies.fields import Number
 from cyclic_dash.studies.limits import STATES
-from cyclic_dash.studies.model.failures import CLAMPED, died_out
-from cyclic_dash.studies.study import PENDING, Estimate, Status, pending
+from cyclic_dash.studies.model.failures import CLAMPED, died_out, failed
+from cyclic_dash.studies.model.population import methods
+from cyclic_dash.studies.study import PENDING, Estimate, Status, Table, pending
 
-METHODS = {**titles(), "master": "Master equation", "phase": "Phase reduction", "ode": "ODE"}
+METHODS = methods(*SIMULATIONS, "master", "phase", "ode")
 # Warming up for this many relaxation times leaves 2% of the start's offset.
 RELAXATION_TIMES = 4
 # A turn has at least this many time steps, as a multiple of what a run must have.
@@ -65,12 +69,18 @@ class Stopwatch:
     size: float
     method: str
     cycles: int
+    tolerance: float
 
     @cached_property
     def process(self) -> Process:
         each = self.oscillator
         return SIMULATIONS[self.method].process(
-            each.model, each.p, self.size, each.orbit, each.duration / FINE
+            each.model,
+            each.p,
+            self.size,
+            each.orbit,
+            each.duration / FINE,
+            tolerance=self.tolerance,
         )
 
     @cached_property
@@ -87,8 +97,8 @@ class Stopwatch:
         return replicas_for(self.cycles) * (self.warm_up + 3) + 3 * self.cycles
 
     @property
-    def expected_steps(self) -> float:
-        return self.expected_passages * self._steps_in_a_passage
+    def expected_work(self) -> float:
+        return self.expected_passages * self._steps_in_a_passage * SIMULATIONS[self.method].cost
 
     def passages(self, seed: int) -> Passages:
         """A sweep's point and a single run at the same values are the same."""
@@ -106,6 +116,8 @@ class Stopwatch:
 
     def reading(self, passages: Passages) -> Estimate:
         """What the simulation shows so far."""
+        if passages.breakdown:
+            return failed(passages.breakdown)
         lost = died_out(passages, self.oscillator.present)
         if lost or passages.absorbed:
             what = ", ".join(lost) or "The population"
@@ -120,6 +132,14 @@ class Stopwatch:
         period, stderr = passages.period() or (None, None)
         status: Status = "done" if (passages.progress() == 1).all() else "running"
         return Estimate(period, stderr, status=status, notes=(CLAMPED,) * bool(passages.clamps))
+
+
+def histogram(cycle_times: Array) -> Table:
+    if not cycle_times.size:
+        return {"from": np.empty(0), "to": np.empty(0), "cycles": np.empty(0, int)}
+    bins = int(np.clip(np.sqrt(cycle_times.size), 8, 60))
+    counts, edges = np.histogram(cycle_times, bins)
+    return {"from": edges[:-1], "to": edges[1:], "cycles": counts}
 
 
 def master_timing(oscillator: Oscillator, size: float) -> Iterator[Estimate]:

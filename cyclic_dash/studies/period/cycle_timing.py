@@ -14,9 +14,10 @@ from cyclic_dash.solvers.deterministic.phase import Phase, phase_of
 from cyclic_dash.solvers.stochastic.methods import SIMULATIONS
 from cyclic_dash.solvers.stochastic.oscillator import Oscillator
 from cyclic_dash.solvers.stochastic.passages import Passages
-from cyclic_dash.studies.common import Beta, Population, Scheme
+from cyclic_dash.solvers.stochastic.process import TOLERANCE
+from cyclic_dash.studies.common import Beta, Population, Scheme, Tolerance, idle_with
 from cyclic_dash.studies.fields import Choice
-from cyclic_dash.studies.limits import EVENTS, SAMPLES, check_simplex_states
+from cyclic_dash.studies.limits import SAMPLES, check_simplex_states, enforce_work
 from cyclic_dash.studies.model import timing
 from cyclic_dash.studies.model.timing import METHODS, Cycles, Stopwatch, replicas_for, warm_up
 from cyclic_dash.studies.params import Params, Seed
@@ -34,9 +35,10 @@ class CycleTiming(Params):
     cycles: Cycles = 500
     scheme: Scheme = "minimal"
     seed: Seed = 1
+    tolerance: Tolerance = TOLERANCE
 
     def unused(self) -> tuple[str, ...]:
-        return () if self.method in SIMULATIONS else ("cycles", "seed")
+        return idle_with(self.method, "cycles")
 
     def check_work(self, points: list[tuple[int, float]]) -> None:
         """Refuse a set of (N, μ) that is too much for the method."""
@@ -44,10 +46,10 @@ class CycleTiming(Params):
             check_simplex_states(max(size for size, _ in points))
         elif self.method in SIMULATIONS:
             SAMPLES.enforce(3 * self.cycles * len(points), "cycles", "Time fewer cycles.")
-            work = sum(self._expected_steps(size, mu) for size, mu in points)
-            EVENTS.enforce(work, "N" if self.method == "ssa" else "cycles", "Lower N or cycles.")
+            work = sum(self._expected_work(size, mu) for size, mu in points)
+            enforce_work(work, self.method, "cycles")
 
-    def _expected_steps(self, size: int, mu: float) -> float:
+    def _expected_work(self, size: int, mu: float) -> float:
         """From theory alone, so that a refusal comes at once."""
         # A third of a turn takes this long near the centre, and about −ln μ near the edges.
         passage = 4 * math.pi / math.sqrt(3) / (2 + self.beta)
@@ -57,10 +59,14 @@ class CycleTiming(Params):
         passages = replicas_for(self.cycles) * unmeasured + 3 * self.cycles
         if self.method == "sde":
             return passages * max(400, passage * (2 + self.beta + 3 * mu) / 0.03)
+        if self.method == "leap":
+            leaps = passage * (1 + self.beta + 3 * mu) / self.tolerance + 50
+            return passages * leaps * SIMULATIONS["leap"].cost
         return passages * size * (1 + 6 * mu) * (1.3 if self.scheme == "minimal" else 2.2)
 
     def simulation(self, size: int, mu: float, out_of_budget: str) -> Simulation[Passages]:
-        watch = Stopwatch(yangs_cycle(self.scheme, self.beta, mu), size, self.method, self.cycles)
+        cycle = yangs_cycle(self.scheme, self.beta, mu)
+        watch = Stopwatch(cycle, size, self.method, self.cycles, self.tolerance)
         reading = _without_mutation if mu == 0 else watch.reading
         return Simulation(watch.passages(self.seed), reading, out_of_budget=out_of_budget)
 
@@ -74,7 +80,7 @@ class CycleTiming(Params):
         elif self.method == "sde":
             note = (
                 "The Langevin equation does not apply where μN ln N < 1, because single mutants "
-                "set the pace there. Use exact simulation."
+                "set the pace there. Use exact simulation or leaping."
             )
             yield Estimate(status="out of range", notes=(note,))
         elif self.method == "phase":

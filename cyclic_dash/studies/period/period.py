@@ -13,6 +13,8 @@ from cyclic_dash.solvers.stochastic.passages import Passages
 from cyclic_dash.solvers.stochastic.path import ExactPath
 from cyclic_dash.solvers.stochastic.sampling import Samples
 from cyclic_dash.studies.common import MUTATION_RATE, by_species
+from cyclic_dash.studies.model.model_period import OUT_OF_BUDGET
+from cyclic_dash.studies.model.timing import histogram
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.period.cycle_timing import CycleTiming, mean_field, ode_timing
 from cyclic_dash.studies.study import Answer, Estimate, Study, Table
@@ -20,7 +22,6 @@ from cyclic_dash.theory.period_laws import crossover, hopf_mutation_rate, region
 
 # The path that is shown is the first replica's first three turns.
 PASSAGES_SHOWN = 9
-OUT_OF_BUDGET = "The run reached its budget of events. The period is of the cycles so far."
 
 
 class PeriodParams(CycleTiming):
@@ -51,7 +52,7 @@ def run(params: PeriodParams) -> Iterator[Answer]:
     passages = simulation.ensemble
     for timing in simulation.estimates():
         cycle_times = np.diff(passages.measured()[:, ::3]).ravel()
-        tables = {**tables, "cycle times": _histogram(cycle_times)}
+        tables = {**tables, "cycle times": histogram(cycle_times)}
         ended = timing.status != "running"
         if "path" not in tables and (ended or len(passages.first_replica()) >= PASSAGES_SHOWN):
             for path in _replay(passages):
@@ -85,14 +86,6 @@ def _limit_cycle(params: PeriodParams) -> dict[str, Table]:
         return {}
     turn = attractor.one_turn(SCHEMES["minimal"], (params.beta, params.mu), 401)
     return {"limit cycle": {"t": turn.times, **by_species(turn.densities)}}
-
-
-def _histogram(cycle_times: Array) -> Table:
-    if not cycle_times.size:
-        return {"from": np.empty(0), "to": np.empty(0), "cycles": np.empty(0, int)}
-    bins = int(np.clip(np.sqrt(cycle_times.size), 8, 60))
-    counts, edges = np.histogram(cycle_times, bins)
-    return {"from": edges[:-1], "to": edges[1:], "cycles": counts}
 
 
 def _replay(passages: Passages) -> Iterator[Table]:

@@ -13,12 +13,10 @@ from cyclic_dash.models.simplex import CENTRE, triangular_grid
 from cyclic_dash.solvers.deterministic.equilibria import linearise
 from cyclic_dash.solvers.stochastic.lanes import whole_batches
 from cyclic_dash.studies.common import POPULATION, Epsilon, MutationRate
-from cyclic_dash.studies.fields import Number
 from cyclic_dash.studies.params import Params, Seed
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
 
 MORAN_POPULATION = replace(POPULATION, high=1e6, slider=(30, 10_000))
-Replicas = Annotated[int, Number("Replicas", 8, 4096, whole=True, slider=(8, 1024), log=True)]
 CLAMPED = (
     "The population came near a corner, where some Moran rates are negative for ε > 1. "
     "They were taken as zero."

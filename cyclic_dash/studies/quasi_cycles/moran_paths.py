@@ -17,7 +17,8 @@ from cyclic_dash.solvers.stochastic.process import Process
 from cyclic_dash.solvers.stochastic.sampling import Samples
 from cyclic_dash.studies.common import Duration, Start, by_species
 from cyclic_dash.studies.limits import EVENTS, SAMPLES
-from cyclic_dash.studies.quasi_cycles.moran import CLAMPED, Moran, Replicas
+from cyclic_dash.studies.model.recording import Replicas
+from cyclic_dash.studies.quasi_cycles.moran import CLAMPED, Moran
 from cyclic_dash.studies.study import Answer, Study
 
 

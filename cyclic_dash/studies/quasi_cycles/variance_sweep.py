@@ -6,10 +6,10 @@ from typing import Annotated
 import numpy as np
 
 from cyclic_dash.studies.fields import Choice, Number
+from cyclic_dash.studies.model.recording import Records, Replicas
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.quasi_cycles import quasi_cycles
-from cyclic_dash.studies.quasi_cycles.moran import Replicas
-from cyclic_dash.studies.quasi_cycles.quasi_cycles import QuasiCycleParams, Records
+from cyclic_dash.studies.quasi_cycles.quasi_cycles import QuasiCycleParams
 from cyclic_dash.studies.study import PENDING, Answer, Estimate, Study
 from cyclic_dash.studies.sweep import answer_of, as_table, measured, sweep
 

@@ -15,7 +15,7 @@ from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import SERIES, Trace
 from cyclic_dash.web.page import Click, Edits, Feed, Panel, Preset, Scene, View
-from cyclic_dash.web.pages.bifurcation import branches
+from cyclic_dash.web import branches
 from cyclic_dash.web.pages.bifurcation.linked import (
     ACTIONS,
     LinkedControls,
@@ -48,23 +48,22 @@ def _rock(table: Table) -> Array:
 
 
 def draw_branches(answer: Answer, values: CompetitorsControls) -> Scene:
-    traces = list(branches.equilibrium_lines(answer, values, _rock))
+    traces = list(branches.equilibrium_lines(answer, values.varied(), _rock))
     if cycles := answer.tables.get("cycles"):
-        traces.insert(0, branches.cycle_band(cycles, values.vary, "rock"))
-        traces += branches.cycle_lines(
-            cycles, values.vary, cycles["most rock"], "cycle" * (not values.series), width=2
-        )
-        traces += branches.cycle_lines(cycles, values.vary, cycles["least rock"], width=2)
+        extent = branches.cycle_extent(cycles, values.vary, "rock", "cycle" * (not values.series))
+        traces = [*extent, *traces]
     notes = []
     if values.series and "series" in answer.tables:
         traces += _series(answer.tables["series"], values.vary)
         if np.isnan(answer.tables["series"]["rock"]).all():
             notes.append("The series are positive only for α and β above 1, and small μ.")
-    traces += branches.bifurcation_marks(answer, values, _rock)
+    traces += branches.bifurcation_marks(answer, values.varied(), _rock)
     plot = branches.against_vary(
-        values, traces, figures.axis("density of rock", span=(-0.03, 1.08))
+        values.varied(), traces, figures.axis("density of rock", span=(-0.03, 1.08))
     )
-    return Scene({"branches": plot, "cycles": branches.periods(answer, values)}, notes=tuple(notes))
+    return Scene(
+        {"branches": plot, "cycles": branches.periods(answer, values.varied())}, notes=tuple(notes)
+    )
 
 
 def _series(table: Table, vary: str) -> Iterator[Trace]:

@@ -16,7 +16,7 @@ from cyclic_dash.theory.may_leonard import cylindrical, hopf_mutation_rate, hopf
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import SERIES, Trace
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
-from cyclic_dash.web.pages.bifurcation import branches
+from cyclic_dash.web import branches
 from cyclic_dash.web.pages.bifurcation.linked import (
     ACTIONS,
     LinkedControls,
@@ -61,11 +61,11 @@ def _signed_radius(table: Table) -> Array:
 
 def draw_branches(answer: Answer, values: EqualRatesControls) -> Scene:
     traces = [
-        *branches.equilibrium_lines(answer, values, _signed_radius),
-        *branches.bifurcation_marks(answer, values, _signed_radius),
+        *branches.equilibrium_lines(answer, values.varied(), _signed_radius),
+        *branches.bifurcation_marks(answer, values.varied(), _signed_radius),
     ]
     yaxis = figures.axis("R cos 3θ", span=(-0.2, 0.36))
-    return Scene({"branches": branches.against_vary(values, traces, yaxis)})
+    return Scene({"branches": branches.against_vary(values.varied(), traces, yaxis)})
 
 
 def draw_orbit(answer: Answer, values: EqualRatesControls) -> Scene:

@@ -9,6 +9,7 @@ from cyclic_dash.studies.bifurcation.families import FREE, Window
 from cyclic_dash.studies.bifurcation.regions import PLANES, Across, Plane, RegionsParams, Up
 from cyclic_dash.studies.params import Params
 from cyclic_dash.web import figures
+from cyclic_dash.web.branches import Varied
 from cyclic_dash.web.figures import Trace
 from cyclic_dash.web.page import Click, Content, Edits
 
@@ -39,6 +40,9 @@ class LinkedControls(Params):
 
     def branch_window(self) -> Window:
         return self._window(self.vary, usual_window(self.vary, dict(self)), self.low, self.high)
+
+    def varied(self) -> Varied:
+        return Varied(self.vary, FREE[self.vary].symbol, self.branch_window())
 
     def for_plane(self) -> Edits:
         across, up = self.plane_windows()

@@ -10,19 +10,15 @@ from cyclic_dash.studies.bifurcation import regions
 from cyclic_dash.studies.bifurcation.families import FREE
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures
+from cyclic_dash.web.branches import COLOURS, CYCLE, HOVER_PIXELS
 from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
 from cyclic_dash.web.markup import bold
 from cyclic_dash.web.page import Content, Feed, Panel, Scene
 from cyclic_dash.web.pages.bifurcation.linked import LinkedControls
 
-# Cycles have one colour in every panel, and so have the Hopf points that they come from.
-CYCLE = SERIES[0]
-COLOURS = {"Hopf": CYCLE, "fold": SERIES[1], "branch point": SERIES[3]}
 SHADES = {"A": SERIES[4], "B": SERIES[2], "C": CYCLE, "D": SERIES[3], "a": SERIES[4], "b": CYCLE}
 # A region with less room than this share of the plane is named from outside, by an arrow.
 ROOM_FOR_A_NAME = 0.035
-# A marker should not catch a click that is meant for the place beside it.
-HOVER_PIXELS = 6
 
 
 def draw_plane(answer: Answer, values: LinkedControls) -> Scene:

@@ -11,9 +11,9 @@ from cyclic_dash.studies.common import eigenvalues_of, shares_of
 from cyclic_dash.studies.fields import Choice
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary
+from cyclic_dash.web.branches import CYCLE
 from cyclic_dash.web.figures import INK, MUTED, Trace
 from cyclic_dash.web.page import Click, Content, Edits
-from cyclic_dash.web.pages.bifurcation.plane import CYCLE
 from cyclic_dash.web.palette import species_colours
 
 Viewpoint = Annotated[str, Choice("Portrait", {"3d": "In 3-D", "shares": "As shares"})]

@@ -15,9 +15,10 @@ from cyclic_dash.studies.common import Start, eigenvalues_of, shares_of
 from cyclic_dash.studies.simplex import simplex
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures, ternary
+from cyclic_dash.web.branches import CYCLE
 from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
-from cyclic_dash.web.pages.bifurcation import branches
+from cyclic_dash.web import branches
 from cyclic_dash.web.pages.bifurcation.linked import (
     ACTIONS,
     LinkedControls,
@@ -25,7 +26,7 @@ from cyclic_dash.web.pages.bifurcation.linked import (
     over_time,
     you_are_here,
 )
-from cyclic_dash.web.pages.bifurcation.plane import CYCLE, PLANE_FEED, PLANE_PANEL
+from cyclic_dash.web.pages.bifurcation.plane import PLANE_FEED, PLANE_PANEL
 
 NORMAL_FORM = SERIES[2]
 
@@ -52,29 +53,31 @@ def _predicted(answer: Answer, vary: str, measure: str, name: str = "") -> Itera
 
 
 def draw_branches(answer: Answer, values: ReplicatorControls) -> Scene:
-    vary, traces = values.vary, list(branches.equilibrium_lines(answer, values, _radius))
+    vary, traces = values.vary, list(branches.equilibrium_lines(answer, values.varied(), _radius))
     if cycles := answer.tables.get("cycles"):
         traces.insert(0, branches.cycle_band(cycles, vary, "radius"))
         traces += branches.cycle_lines(cycles, vary, cycles["radius"], "cycle")
-        traces.append(branches.cycle_hover(cycles, vary, cycles["radius"]))
+        traces.append(branches.cycle_hover(cycles, values.varied(), cycles["radius"]))
     traces += _predicted(answer, vary, "radius", "normal form")
-    traces += branches.bifurcation_marks(answer, values, _radius)
-    radii = branches.against_vary(values, traces, figures.axis("radius", span=(-0.02, 0.62)))
+    traces += branches.bifurcation_marks(answer, values.varied(), _radius)
+    radii = branches.against_vary(
+        values.varied(), traces, figures.axis("radius", span=(-0.02, 0.62))
+    )
     return Scene({"branches": radii, "cycles": _frequencies(answer, values)})
 
 
 def _frequencies(answer: Answer, values: ReplicatorControls) -> Content:
     cycles, vary = answer.tables.get("cycles"), values.vary
     if cycles is None:
-        return branches.no_cycles(answer, values)
+        return branches.no_cycles(answer, values.varied())
     frequency = 2 * np.pi / cycles["period"]
     traces = [
         *branches.cycle_lines(cycles, vary, frequency),
         *_predicted(answer, vary, "frequency"),
-        branches.cycle_hover(cycles, vary, frequency),
+        branches.cycle_hover(cycles, values.varied(), frequency),
     ]
     yaxis = figures.axis("frequency", span=(0, 1.25 * frequency.max()))
-    return branches.against_vary(values, traces, yaxis, top=8)
+    return branches.against_vary(values.varied(), traces, yaxis, top=8)
 
 
 def draw_orbit(answer: Answer, values: ReplicatorControls) -> Scene:

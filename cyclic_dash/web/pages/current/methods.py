@@ -14,6 +14,7 @@ from cyclic_dash.studies.current.simulation import plan_of
 from cyclic_dash.studies.current.systems import Ring
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures
+from cyclic_dash.web.currents import places_of
 from cyclic_dash.web.figures import BAND, SERIES, Trace
 from cyclic_dash.web.links import query_of
 from cyclic_dash.web.page import Content, Feed, Scene
@@ -60,10 +61,9 @@ def draw_method(method: str, answer: Answer, values: CurrentControls) -> Scene:
         panels["angle"] = _angle_plot(traces, values)
     extras, system, drawn = {}, values.system(), []
     if method == values.pictured and answer.final:
-        lines, extras["streamlines"] = picture.streamlines(answer.tables["streamlines"], values)
-        drawn = [*picture.density(answer.tables["density"], system), *lines]
+        drawn, extras["streamlines"] = picture.stationary_state(answer, values)
     if ellipse := answer.tables.get("ellipse"):
-        x, y = picture.places_of(ellipse, system)
+        x, y = places_of(ellipse, system.plane)
         drawn = [figures.line(x, y, "linear 2σ", **STYLES[method])]
     if drawn:
         panels["picture"] = values.frame(drawn)

@@ -2,9 +2,9 @@
 
 from cyclic_dash.models.sbml import write_sbml
 from cyclic_dash.web.page import Page
-from cyclic_dash.web.pages.model import flow
+from cyclic_dash.web.pages.model import bifurcations, current, flow, noise, period, spectrum
 
-VIEWS = (flow.VIEW,)
+VIEWS = tuple(each.VIEW for each in (flow, noise, period, spectrum, bifurcations, current))
 FILES = {
     "model.txt": lambda values: values.whole_text(),
     "model.xml": lambda values: write_sbml(values.network()),

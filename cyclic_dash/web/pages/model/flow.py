@@ -8,8 +8,6 @@ import numpy as np
 from cyclic_dash.models.model import Array, Model
 from cyclic_dash.studies.fields import Name
 from cyclic_dash.studies.model import model_flow
-from cyclic_dash.studies.model.params import name_in
-from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.equations import equations
@@ -28,10 +26,6 @@ class FlowControls(model_flow.FlowParams):
     depth: Annotated[str, Name("Depth", "None")] = ""
     scale: Scale = "linear"
 
-    def check(self) -> None:
-        super().check()
-        self.chosen()
-
     def choices(self) -> Mapping[str, Sequence[str]]:
         return dict.fromkeys(AXES, self.network().species)
 
@@ -44,14 +38,12 @@ class FlowControls(model_flow.FlowParams):
 
     def chosen(self) -> list[int]:
         """The species on the portrait's axes. There are none on a triangle."""
-        model, wanted = self.network(), [getattr(self, axis) for axis in AXES]
+        model = self.network()
+        wanted = [getattr(self, axis) * (getattr(self, axis) in model.species) for axis in AXES]
         on_simplex = model.closed and not model.compartments and model.start.min() >= 0
         if not any(wanted) and on_simplex and len(model.species) == 3 and model.start.any():
             return []
-        for axis, each in zip(AXES, wanted, strict=True):
-            if each and name_in(model, each, axis) not in model.species:
-                raise Refusal(axis, "it must be a species, and this is a parameter.")
-        named = [each and name_in(model, each, "") for each in wanted[: 3 if self.depth else 2]]
+        named = wanted[: 3 if wanted[2] else 2]
         others = (each for each in model.species if each not in named)
         names = [each or next(others, "") for each in named]
         return [model.species.index(each) for each in names if each]

@@ -3,20 +3,16 @@
 from collections.abc import Collection
 from functools import partial
 
-import numpy as np
-
-from cyclic_dash.studies import wording
 from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.quasi_cycles import moran_paths, quasi_cycles
-from cyclic_dash.studies.study import Answer, Table
-from cyclic_dash.web import figures, ternary
-from cyclic_dash.web.figures import INK, SERIES, SIMULATED, Trace
-from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.studies.study import Answer
+from cyclic_dash.web import figures, spectra, ternary
+from cyclic_dash.web.figures import INK, SIMULATED
+from cyclic_dash.web.page import NEW_SEED, Click, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.palette import species_colours
 
 # Up to this N, the master equation is quick enough to be drawn under every simulation.
 SMALL = 600
-THEORIES = {"lna": ("linear noise", INK, "solid"), "master": ("exact", SERIES[3], "dash")}
 
 
 class SpectrumControls(quasi_cycles.QuasiCycleParams, moran_paths.PathsParams):
@@ -31,7 +27,7 @@ def draw_paths(answer: Answer, values: SpectrumControls) -> Scene:
     if path and mean:
         colour = species_colours()["rock"]
         one = figures.line(path["t"], path["rock"], "one population", colour=colour, width=1.8)
-        many = _dots(mean, ("t", "rock", "stderr rock"), f"mean of {values.replicas}", 80)
+        many = spectra.dots(mean, ("t", "rock", "stderr rock"), f"mean of {values.replicas}", 80)
         series = [one, *series, many]
         orbits = [
             ternary.path(shares_of(path), colour=colour, width=1.2),
@@ -48,52 +44,9 @@ def draw_paths(answer: Answer, values: SpectrumControls) -> Scene:
     )
 
 
-def _dots(table: Table, columns: tuple[str, str, str], name: str, count: int) -> Trace:
-    """About `count` of a table's points with their errors. The table itself keeps them all."""
-    x, y, errors = (table[column] for column in columns)
-    kept = np.arange(len(x))[:: max(round(len(x) / count), 1)]
-    if columns[0] == "frequency":
-        # A narrow peak would fall between evenly spaced points.
-        peak = np.flatnonzero(y > y.max() / 4)
-        kept = np.union1d(np.setdiff1d(kept, peak), peak[:: max(round(2 * len(peak) / count), 1)])
-    dots = figures.points(x[kept], y[kept], name, errors=errors[kept], size=7)
-    return {**dots, "error_y": {**dots["error_y"], "width": 0}}
-
-
 def draw_statistics(method: str, answer: Answer, values: SpectrumControls) -> Scene:
     finding = _finding(answer, values) if method == values.method else ""
-    if not answer.tables:
-        reason = "This method has no answer here." if answer.final else "Computing…"
-        return Scene(dict.fromkeys(("spectrum", "correlation"), figures.blank(reason)), finding)
-
-    def trace(table: Table, x: str, y: str) -> Trace:
-        if method == "ssa":
-            return _dots(table, (x, y, "stderr"), "simulation", 40)
-        name, colour, dash = THEORIES[method]
-        return figures.line(table[x], table[y], name, colour=colour, dash=dash)
-
-    marks: Content = {}
-    if method == "lna" and (peak := answer.summary["peak"]):
-        corner: Content = {"xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "top"}
-        text = f"linear peak\nΩ* = {wording.number(peak)}"
-        marks = {
-            "shapes": [figures.upright(peak, colour=INK)],
-            "annotations": [figures.label(1, 1, text, align="right", **corner)],
-        }
-    spectrum = figures.figure(
-        [trace(answer.tables["spectrum"], "frequency", "power")],
-        xaxis=figures.axis(
-            "angular frequency Ω", span=(0, quasi_cycles.BANDWIDTH * abs(values.eigenvalue()))
-        ),
-        yaxis=figures.axis("S(Ω)", rangemode="tozero"),
-        **marks,
-    )
-    correlation = figures.figure(
-        [trace(answer.tables["autocovariance"], "lag", "covariance")],
-        xaxis=figures.axis("lag τ", span=(0, values.longest_lag())),
-        yaxis=figures.axis("C(τ)"),
-    )
-    return Scene({"spectrum": spectrum, "correlation": correlation}, finding)
+    return Scene(spectra.panels(method, answer), finding)
 
 
 def _finding(answer: Answer, values: SpectrumControls) -> str:
@@ -106,8 +59,7 @@ def _finding(answer: Answer, values: SpectrumControls) -> str:
         return "The fluctuations are being measured…"
     if summary["peak"] is None:
         return "The spectrum has no peak: the population fluctuates, but does not cycle."
-    error = summary["peak_stderr"]
-    peak = wording.measured(summary["peak"], error) if error else wording.number(summary["peak"], 4)
+    peak = spectra.peak_in_words(answer)
     if summary["growth_rate"] > 0:
         return f"The ODE cycles too. Noise blurs its phase, and the spectrum peaks at Ω = {peak}."
     return f"The ODE settles, but noise keeps each population cycling, at Ω = {peak}."

@@ -1,19 +1,18 @@
-"""A bifurcation diagram of one of the papers' models, as an answer."""
+"""A bifurcation diagram as an answer."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.continuation.arclength import Ending
 from cyclic_dash.solvers.continuation.crossings import Bifurcation
 from cyclic_dash.solvers.continuation.cycles import Cycle
 from cyclic_dash.solvers.continuation.diagram import Diagram
 from cyclic_dash.solvers.continuation.taylor import normal_form
-from cyclic_dash.studies.bifurcation.families import FREE
-from cyclic_dash.studies.bifurcation.normal_form import distances, mean_radius
 from cyclic_dash.studies.common import by_species, from_rows
 from cyclic_dash.studies.study import Answer, Status, Table
 
@@ -42,8 +41,12 @@ Row = dict[str, Any]
 @dataclass
 class Report:
     diagram: Diagram
-    # The name of the parameter that varies, which is also that of its column.
+    # The column of the parameter that varies, and what a sentence calls it.
     vary: str
+    symbol: str
+    species: Sequence[str]
+    # More columns for the table of cycles.
+    measures: Callable[[Cycle], Row] = lambda cycle: {}
     theory: dict[str, Table] = field(default_factory=dict)
     _cycle_rows: dict[int, Row] = field(default_factory=dict)
     _lyapunovs: dict[float, float] = field(default_factory=dict)
@@ -85,7 +88,7 @@ class Report:
             {
                 "kind": each.kind,
                 self.vary: each.value,
-                **by_species(each.state),
+                **by_species(self._read(each.state, each.value), species=self.species),
                 "multiplicity": each.multiplicity,
                 "frequency": each.frequency,
                 "lyapunov": self._lyapunov(each),
@@ -94,32 +97,41 @@ class Report:
             for each in branch.bifurcations
         ]
 
+    def _read(self, states: Array, values: Array | float) -> Array:
+        """Amounts as they are reported, at these values of the parameter."""
+        family = self.diagram.family
+        if not family.model.compartments:
+            return states
+        constants = family.model.at_start(family.names)([values])[: len(family.model.constants)]
+        return family.model.readings(states, tuple(constants))
+
     def _equilibria(self) -> Table:
-        lengths = [len(branch.values) for branch in self.diagram.branches]
+        branches = self.diagram.branches
+        values = np.hstack([np.empty(0), *(each.values for each in branches)])
+        states = np.hstack([np.empty((len(self.species), 0)), *(each.states for each in branches)])
         return {
-            "branch": np.repeat(1 + np.arange(len(lengths)), lengths),
-            self.vary: np.concatenate([branch.values for branch in self.diagram.branches]),
-            **by_species(np.hstack([branch.states for branch in self.diagram.branches])),
-            "stability": np.concatenate([branch.stability for branch in self.diagram.branches]),
+            "branch": np.repeat(
+                1 + np.arange(len(branches)), [len(each.values) for each in branches]
+            ),
+            self.vary: values,
+            **by_species(self._read(states, values), species=self.species),
+            "stability": np.array([word for each in branches for word in each.stability], str),
         }
 
     def _cycle_row(self, cycle: Cycle) -> Row:
         if id(cycle) not in self._cycle_rows:
-            rock, multiplier = cycle.states[0], math.exp(min(cycle.log_multiplier, 700))
-            row = {
+            states = self._read(cycle.states, cycle.value)
+            multiplier = math.exp(min(cycle.log_multiplier, 700))
+            self._cycle_rows[id(cycle)] = {
                 self.vary: cycle.value,
                 "period": cycle.period,
-                "amplitude": np.ptp(rock) / 2,
-                "least rock": rock.min(),
-                "most rock": rock.max(),
+                "amplitude": np.ptp(states[0]) / 2,
+                **by_species(states.min(axis=1), "least ", species=self.species),
+                **by_species(states.max(axis=1), "most ", species=self.species),
                 "multiplier": multiplier if multiplier > SMALLEST_MULTIPLIER else 0.0,
                 "stability": cycle.stability,
+                **self.measures(cycle),
             }
-            if self.diagram.family.model.closed:
-                radii = distances(cycle.states)
-                row["radius"] = mean_radius(cycle.times, cycle.states)
-                row |= {"least radius": radii.min(), "most radius": radii.max()}
-            self._cycle_rows[id(cycle)] = row
         return self._cycle_rows[id(cycle)]
 
     def _ends(self) -> Iterator[Row]:
@@ -134,17 +146,20 @@ class Report:
                 yield row("cycles", number, cycles.last_value, cycles.ending)
 
     def _notes(self, ends: list[Row]) -> Iterator[str]:
-        (low, high), symbol = self.diagram.family.windows[0], FREE[self.vary].symbol
+        (low, high), symbol = self.diagram.family.windows[0], self.symbol
         places: dict[tuple[str, str], set[float]] = {}
         for end in ends:
             if end["reason"] not in (REASONS["window"], REASONS["loop"]):
-                value = end[self.vary] if end[self.vary] > 1e-5 * (high - low) else 0
+                value = end[self.vary] if abs(end[self.vary]) > 1e-5 * (high - low) else 0
                 places.setdefault((end["of"], end["reason"]), set()).add(float(f"{value:.5g}"))
         for (what, reason), values in places.items():
             listed = " and ".join(f"{value:g}" for value in sorted(values))
             yield f"At {symbol} = {listed} a branch of {what} ends: {reason}."
+        if not self.diagram.seeks_cycles:
+            yield "The model has too many species for its cycles to be followed."
         for point in self._bifurcations():
-            where = f"At {symbol} = {abs(point[self.vary]):.5g}"
+            value = point[self.vary] if abs(point[self.vary]) > 1e-9 * (high - low) else 0
+            where = f"At {symbol} = {value:.5g}"
             if point["kind"] == "branch point" and point["multiplicity"] == 2:
                 yield f"{where} two real eigenvalues cross zero, which is not a Hopf point."
             if point["lyapunov"] == 0:
