@@ -98,6 +98,9 @@ class _Players:
     def mean(self, entries: Sequence[Expression]) -> Expression:
         return total(entry * share for entry, share in zip(entries, self.x, strict=True))
 
+    def earned(self, strategy: int) -> Expression:
+        return self.mean(self._game.payoffs[strategy])
+
     def payoffs(self, own: range) -> dict[int, Expression]:
         """Beyond those of the first strategy."""
         pays = {j: self.named("pay", self.mean(self.differences(own[0], j)), j) for j in own[1:]}
@@ -159,6 +162,19 @@ def _bnn(players: _Players, own: range) -> Switching:
     return lambda i, j: excess[j]
 
 
+def _fermi(players: _Players, own: range) -> Switching:
+    """One copies another with the chance 1/(1 + e^(−Δπ)), written so as not to overflow."""
+    payoffs = players.payoffs(own)
+    return lambda i, j: players.x[j] * (1 + apply("tanh", (payoffs[j] - payoffs[i]) / 2)) / 2
+
+
+def _moran(players: _Players, own: range) -> Switching:
+    """Anyone dies, and a parent is chosen in proportion to its payoff, which must be positive."""
+    births = {j: players.named("births", players.x[j] * players.earned(j), j) for j in own}
+    whole = players.named("births", total(births.values()))
+    return lambda i, j: births[j] / whole
+
+
 _RULES: Mapping[str, Callable[[_Players, range], Switching]] = {
     "replicator": _replicator,
     "best-response": partial(
@@ -167,6 +183,8 @@ _RULES: Mapping[str, Callable[[_Players, range], Switching]] = {
     "logit": partial(_choosing, lambda payoff, best: apply("exp", (payoff - best) / name("noise"))),
     "smith": _smith,
     "bnn": _bnn,
+    "fermi": _fermi,
+    "moran": _moran,
 }
 
 

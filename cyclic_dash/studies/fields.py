@@ -11,13 +11,14 @@ import numpy as np
 from pydantic_core import CoreSchema, core_schema
 
 from cyclic_dash.studies.parsing import (
+    Ambiguous,
     Unreadable,
     format_number,
     parse_assignments,
     parse_list,
-    parse_matrix,
     parse_number,
 )
+from cyclic_dash.studies.sheets import read_sheet
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ class Number(Field):
 
     def read(self, given: Any) -> float:
         if isinstance(given, str):
-            value = parse_number(given)
+            value = self._parsed(given)
         elif isinstance(given, numbers.Real) and not isinstance(given, bool):
             real: Any = given
             value = float(real) if abs(real) < 1e300 else math.nan
@@ -78,10 +79,22 @@ class Number(Field):
             raise Unreadable(f"a number is needed, not {type(given).__name__}")
         if not math.isfinite(value):
             raise Unreadable("a finite number is needed")
-        inside = self.low <= value <= self.high or (self.or_zero and value == 0)
-        if not inside or (self.whole and value != int(value)):
+        if not self._allows(value):
             raise Unreadable(f"{format_number(value)} is not {self.accepts()}")
         return int(value) if self.whole else value
+
+    def _parsed(self, text: str) -> float:
+        try:
+            return parse_number(text)
+        except Ambiguous as doubt:
+            allowed = [each for each in map(float, doubt.readings) if self._allows(each)]
+            if len(allowed) != 1:
+                raise
+            return allowed[0]
+
+    def _allows(self, value: float) -> bool:
+        inside = self.low <= value <= self.high or (self.or_zero and value == 0)
+        return inside and not (self.whole and value != int(value))
 
     def write(self, value: float) -> str:
         return format_number(value)
@@ -124,21 +137,24 @@ class Numbers(Field):
 
 @dataclass(frozen=True, eq=False)
 class Shares(Numbers):
-    """Three shares of a population. A total that misses 1 only by rounding is scaled to 1."""
+    """Shares of a population. Counts, percentages, and a total that is nearly 1 are scaled to 1."""
 
-    entry: Number = field(default_factory=lambda: Number("share", 0, 1))
+    entry: Number = field(default_factory=lambda: Number("share", 0, 1e15))
     shortest: int = 3
     longest: int = 3
 
     def read(self, given: Any) -> tuple[float, ...]:
         shares = super().read(given)
         total = math.fsum(shares)
-        if abs(total - 1) > 0.0101:
-            raise Unreadable(f"the shares add up to {total:.6g}, and must add up to 1")
+        counted = total > 1 and all(share == int(share) for share in shares)
+        if not counted and abs(total - 1) > 0.0101 and abs(total - 100) > 1.01:
+            raise Unreadable(
+                f"the shares add up to {total:.6g}. They must add up to 1, or be counts"
+            )
         return shares if abs(total - 1) < 1e-12 else tuple(share / total for share in shares)
 
     def accepts(self) -> str:
-        return "3 shares that add up to 1"
+        return f"{self._count()}: shares that add up to 1, or counts"
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +166,9 @@ class Rows(Field):
     most: int
 
     def read(self, given: Any) -> tuple[tuple[float, ...], ...]:
-        rows = parse_matrix(given) if isinstance(given, str) else _sequence(given)
+        rows = _sequence(given)
+        if isinstance(given, str):
+            rows = read_sheet(given).cells
         if not self.fewest <= len(rows) <= self.most:
             raise Unreadable(f"{self._count()} are needed, not {len(rows)}")
         read = []

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from string import ascii_uppercase
 from typing import Any
 
@@ -14,9 +14,14 @@ from cyclic_dash.models.notation import Misspelt, quoted, read_formula, write_fo
 from cyclic_dash.models.operations import OPERATIONS
 from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.studies.fields import Field, Number
-from cyclic_dash.studies.parsing import Unreadable, format_number, parse_matrix, parse_number
+from cyclic_dash.studies.parsing import Unreadable, format_number
+from cyclic_dash.studies.sheets import Sheet, read_sheet
+from cyclic_dash.studies.sheets.entries import is_formula, is_number
+from cyclic_dash.studies.sheets.layout import sheet_in, sheet_of
 
 Cells = tuple[tuple[str, ...], ...]
+
+LONGEST_LABEL = 40
 
 
 @dataclass(frozen=True)
@@ -76,11 +81,18 @@ class Matrix:
         )
 
     def text(self) -> str:
-        lines = [" ".join(row) for row in self.cells]
-        if self.rows:
-            lines = [f'"{label}" {line}' for label, line in zip(self.rows, lines, strict=True)]
-            lines.insert(0, " ".join(f'"{label}"' for label in ("", *self.columns)))
-        return "; ".join(lines)
+        cells = self.cells
+        if self.opponent:
+            rows = zip(cells, self.opponent.cells, strict=True)
+            cells = tuple(tuple(f"({a},{b})" for a, b in zip(*row, strict=True)) for row in rows)
+        if not (self.rows or self.columns):
+            # Within brackets, no formula can be taken for a label.
+            if self.variables or self.shape[0] != self.shape[1]:
+                return "[" + ", ".join(f"[{', '.join(row)}]" for row in cells) + "]"
+            return "; ".join(map(" ".join, cells))
+        header = " ".join(f'"{label}"' for label in ("", *self.column_names))
+        lines = (f'"{name}" {" ".join(row)}' for name, row in zip(self.names, cells, strict=True))
+        return "; ".join([header, *lines])
 
     def plain(self) -> list[list[float]] | str:
         """As a result stores it: lists of numbers, or its text if they would lose something."""
@@ -94,8 +106,29 @@ def default_names(count: int) -> tuple[str, ...]:
 
 
 def _order(labels: Sequence[str], wanted: Sequence[str]) -> Sequence[int]:
+    """Where each wanted label is. “R” and “vs Rock” stand for “Rock”. Without a match, as given."""
+
+    def alike(one: str, other: str) -> bool:
+        return one.startswith(other) or other in one.split()
+
     have, want = ([label.casefold() for label in each] for each in (labels, wanted))
-    return list(map(have.index, want)) if sorted(have) == sorted(want) else range(len(have))
+    for test in (str.__eq__, lambda one, other: alike(one, other) or alike(other, one)):
+        found = [[k for k, label in enumerate(have) if test(label, each)] for each in want]
+        if sorted(found) == [[k] for k in range(len(have))]:
+            return [k for (k,) in found]
+    return range(len(have))
+
+
+def _tidy_labels(labels: Sequence[object]) -> tuple[str, ...]:
+    names = tuple(
+        " ".join(re.sub(r'["\\`]|[\x00-\x1f]', " ", str(each)).split()) for each in labels
+    )
+    for k, each in enumerate(names):
+        if not 0 < len(each) <= LONGEST_LABEL:
+            raise Unreadable(f"the label {quoted(each)} must have 1 to {LONGEST_LABEL} characters")
+        if each.casefold() in map(str.casefold, names[:k]):
+            raise Unreadable(f"the label {quoted(each)} is used twice")
+    return names
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,37 +146,97 @@ class Grid(Field):
     def read(self, given: Any) -> Matrix:
         if isinstance(given, Matrix):
             return given
-        labels: list[tuple[str, ...]] = []
-        if isinstance(given, str):
-            if "\t" in given:
-                table = [line.split("\t") for line in given.strip("\r\n").splitlines()]
-            else:
-                table = [re.findall(r'"[^"]*"|\S+', line) for line in re.split("[;\n]", given)]
-            table = [[cell.strip('" ') for cell in row] for row in table if row]
-            if table and not table[0][0]:
-                labels = [tuple(row[0] for row in table[1:]), tuple(table[0][1:])]
-                given = [row[1:] for row in table[1:]]
-            else:
-                given = table if re.search("[a-df-zA-Z]", given) else parse_matrix(given)
-        cells = tuple(tuple(map(self._cell, row)) for row in given)
-        sizes = {len(cells), *map(len, cells)}
-        if min(sizes) < self.fewest or max(sizes) > self.most or (self.square and len(sizes) > 1):
-            raise Unreadable(f"{self.accepts()} are needed")
-        return Matrix(cells, *labels)
+        sheet = (
+            read_sheet(given, formulas=self.formulas) if isinstance(given, str) else _sheet(given)
+        )
+        self._check_shape(sheet.cells)
+        rows, columns = _tidy_labels(sheet.rows), _tidy_labels(sheet.columns)
+        if len(sheet.cells) == len(sheet.cells[0]):
+            rows, columns = rows or columns, columns or rows
+        elif rows or columns:
+            rows = rows or default_names(len(sheet.cells))
+            columns = columns or default_names(len(sheet.cells[0]))
+        own = Matrix(self._cells(sheet.cells), rows, columns)
+        other = Matrix(self._cells(sheet.seconds), rows, columns) if sheet.seconds else None
+        if rows and own.shape[0] == own.shape[1]:
+            own, other = (each and self._lined_up(each) for each in (own, other))
+        if other is None or other.cells == tuple(zip(*own.cells, strict=True)):
+            return own
+        if not self.pairs:
+            raise Unreadable(
+                "the pairs' second payoffs are not the first ones with the players swapped, and "
+                "this needs a symmetric game"
+            )
+        return replace(own, opponent=other)
 
-    def _cell(self, given: Any) -> str:
-        if self.formulas and isinstance(given, str):
+    def _check_shape(self, cells: Sequence[Sequence[Any]]) -> None:
+        sizes = {len(cells), *map(len, cells)}
+        shape = f"{len(cells)} by {len(cells[0])}" if cells else "empty"
+        if self.square and len(sizes) > 1:
+            raise Unreadable(f"the matrix must be square, and this is {shape}")
+        if min(sizes) < self.fewest or max(sizes) > self.most:
+            raise Unreadable(f"{self.accepts()} are needed, and this is {shape}")
+
+    def _lined_up(self, matrix: Matrix) -> Matrix:
+        """With its columns in the order of its rows, where they name the same strategies."""
+        matrix = matrix.arranged(matrix.rows, matrix.rows)
+        down, across = (
+            [each.casefold() for each in side] for side in (matrix.rows, matrix.columns)
+        )
+        for k, label in enumerate(across):
+            if label in down and down[k] != label and not self.pairs:
+                strange = next(each for each in matrix.columns if each.casefold() not in down)
+                raise Unreadable(f"the column {quoted(strange)} has no row of that name")
+        return matrix
+
+    def _cells(self, rows: Sequence[Sequence[Any]]) -> Cells:
+        def cell(given: Any, i: int, j: int) -> str:
             try:
-                parse_number(given)
-            except Unreadable:
-                try:
-                    return write_formula(read_formula(given)).replace(" ", "")
-                except Misspelt as error:
-                    raise Unreadable(str(error)) from None
-        return format_number(self.entry.read(given))
+                if self.formulas and isinstance(given, str) and not is_number(given):
+                    if given and not is_formula(given):
+                        read_formula(given)
+                    elif given:
+                        return write_formula(read_formula(given)).replace(" ", "")
+                return format_number(self.entry.read(given))
+            except (Misspelt, Unreadable) as error:
+                raise Unreadable(f"in entry {j} of row {i}, {error}") from None
+
+        return tuple(
+            tuple(cell(given, i, j) for j, given in enumerate(row, 1))
+            for i, row in enumerate(rows, 1)
+        )
 
     def write(self, value: Any) -> str:
         return self.read(value).text()
 
     def accepts(self) -> str:
-        return f"{self.fewest} to {self.most} rows and columns"
+        span = f"{self.fewest} to " * (self.fewest < self.most)
+        return f"{span}{self.most} rows and columns"
+
+
+def _sheet(given: Any) -> Sheet:
+    """From a DataFrame, an array, or lists."""
+    labels = [
+        [str(each) for each in getattr(given, k, ())]
+        for k in ("index", "columns")
+        if hasattr(given, "columns")
+    ]
+    rows = given.to_numpy(object) if labels else given
+    rows = rows.tolist() if isinstance(rows, np.ndarray) else rows
+    if not (
+        isinstance(rows, list | tuple)
+        and all(isinstance(r, list | tuple | np.ndarray) for r in rows)
+    ):
+        raise Unreadable(f"a matrix is needed, not {type(given).__name__}")
+    text = [[_as_text(cell) for cell in row] for row in rows]
+    if labels and any(
+        isinstance(row[0], str) and not is_number(row[0]) for row in rows if len(row) > len(rows)
+    ):
+        return sheet_in([labels[1], *text], True, "decimal")
+    return sheet_of(text, *(labels or ((), ()))) if text else Sheet([])
+
+
+def _as_text(cell: object) -> str:
+    if isinstance(cell, list | tuple):
+        return f"({','.join(map(_as_text, cell))})"
+    return cell.strip() if isinstance(cell, str) else format_number(Number("entry").read(cell))

@@ -56,8 +56,8 @@ class Params(BaseModel):
         """The numbers that `values` can set by name, as they stand. Each gets a slider."""
         return {}
 
-    def implied(self) -> Mapping[str, float]:
-        """What the numbers that were left empty stand for. A page shows these faintly."""
+    def implied(self) -> Mapping[str, Any]:
+        """What the numbers and matrices that were left empty stand for. A page shows these faintly."""
         return {}
 
     def choices(self) -> Mapping[str, Sequence[str]]:

@@ -1,4 +1,4 @@
-"""Numbers, lists and matrices as people type them and spreadsheets copy them.
+"""Numbers and lists as people type them and spreadsheets copy them.
 
 Nothing is evaluated: text either matches the small grammar here or is refused with the reason.
 """
@@ -8,7 +8,6 @@ import re
 from fractions import Fraction
 
 from cyclic_dash.models.notation import NAME, quoted, tidy
-from cyclic_dash.models.simplex import SPECIES
 
 LONGEST = 4000
 
@@ -19,6 +18,17 @@ _NUMBER = re.compile(rf"(?:({_DECIMAL})\*)?({_POWER})(?:/({_POWER}))?(%?)", re.A
 
 class Unreadable(ValueError):
     """Text that is not what was asked for. The message says why."""
+
+
+class Ambiguous(Unreadable):
+    """A number that reads in two ways. A field takes the one that it allows, if only one."""
+
+    def __init__(self, text: str) -> None:
+        self.readings = text.replace(",", "."), text.replace(",", "")
+        super().__init__(
+            f"{quoted(text)} is ambiguous, because a comma can mark decimals or thousands; "
+            f"write {' or '.join(self.readings)}"
+        )
 
 
 def _tidy(text: str) -> str:
@@ -61,10 +71,7 @@ def _power(text: str) -> float:
 
 def _with_decimal_point(text: str) -> str:
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
-        raise Unreadable(
-            f"{quoted(text)} is ambiguous, because a comma can mark decimals or thousands; "
-            f"write {text.replace(',', '.')} or {text.replace(',', '')}"
-        )
+        raise Ambiguous(text)
     if grouped := re.fullmatch(r"[+-]?[1-9]\d{0,2}([ ,_'’])\d{3}(?:\1\d{3})*(?:\.\d+)?", text):
         return text.replace(grouped[1], "")
     return text.replace(",", ".") if text.count(",") == 1 and "." not in text else text
@@ -72,7 +79,8 @@ def _with_decimal_point(text: str) -> str:
 
 def parse_list(text: str) -> tuple[float, ...]:
     """Read 0.25,0.4,0.35, or the same with spaces, tabs, semicolons, lines or brackets."""
-    return _row(re.sub(r"[\r\n]+", ";", _tidy(text)).strip("[]() ;\t"))
+    plain = re.sub(r"^\s*(?:(?:np\.)?array|c)(?=\()", "", _tidy(text))
+    return _row(re.sub(r"[\r\n]+", ";", plain).strip("[](){} ;\t"))
 
 
 def parse_assignments(text: str) -> dict[str, float]:
@@ -91,50 +99,13 @@ def parse_assignments(text: str) -> dict[str, float]:
     return values
 
 
-def parse_matrix(text: str) -> tuple[tuple[float, ...], ...]:
-    """Read 0 -1 2; 2 0 -1; -1 2 0, nested brackets, or cells copied from a spreadsheet.
-
-    A spreadsheet's row of headings and column of labels are skipped.
-    """
-    plain = _tidy(text)
-    if bracketed := re.search(r"\(\s*(\d+(?:[.,]\d+)?)\s*\)", plain):
-        raise Unreadable(
-            f"{quoted(bracketed[0])} is ambiguous, because brackets can group or mark a loss; "
-            f"write -{bracketed[1]} or {bracketed[1]}"
-        )
-    plain = re.sub(r"[\])]\s*[,;]?\s*[\[(]", "\n", plain)
-    plain = re.sub(r"[\[\]()]", " ", plain)
-    lines = [line for line in plain.splitlines() if line.strip(' \t;,"')]
-    if len(lines) == 1:
-        lines = [line for line in lines[0].split(";") if line.strip()]
-    rows = [cells for line in lines if (cells := _cells(line))]
-    headings: list[str] = []
-    while len(rows) > 1 and all(map(_is_label, rows[0])):
-        headings = rows.pop(0)
-    labels = list(SPECIES)
-    if rows and all(_is_label(cells[0]) for cells in rows):
-        labels = [cells.pop(0).lower() for cells in rows]
-    headings = [heading.lower() for heading in headings[-len(labels) :]]
-    if headings != labels and sorted(headings) == sorted(labels):
-        raise Unreadable(f"the columns must be in the order {quoted(', '.join(labels))}")
-    return tuple(_numbers(cells, f" of row {k}") for k, cells in enumerate(rows, 1))
-
-
-def _is_label(cell: str) -> bool:
-    return cell[:1].isalpha() and cell.lower() not in ("nan", "inf")
-
-
 def _row(text: str) -> tuple[float, ...]:
-    return _numbers(_cells(text), "")
-
-
-def _numbers(cells: list[str], place: str) -> tuple[float, ...]:
     numbers = []
-    for k, cell in enumerate(cells, 1):
+    for k, cell in enumerate(_cells(text), 1):
         try:
             numbers.append(parse_number(cell))
         except Unreadable as error:
-            raise Unreadable(f"in entry {k}{place}, {error}") from None
+            raise Unreadable(f"in entry {k}, {error}") from None
     return tuple(numbers)
 
 
@@ -144,7 +115,7 @@ def _cells(line: str) -> list[str]:
     if not line:
         return []
     separators: tuple[str, ...] = ("\t", ";", r"\s*,\s+|\s+,", r"\s+", ",")
-    if "." in line or re.search(r",[^\s,]*,\S", line) or line[:1].isalpha():
+    if "." in line or re.search(r",[^\s,]*,\S", line):
         separators = ("\t", ";", ",", r"\s+")
     separator = next((each for each in separators if re.search(each, line)), ",")
     return [cell.strip() for cell in re.split(separator, line)]

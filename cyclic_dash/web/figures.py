@@ -62,9 +62,12 @@ def axis(title: str, *, log: bool = False, span: Sequence[float] = (), **more: A
     """`span` is in the data's units, even on a logarithmic axis."""
     ends = {"range": (np.log10(span) if log else np.asarray(span)).tolist()} if len(span) else {}
     ticks: Content = {"minorloglabels": "complete"} if log else {}
+    # Left to itself, plotly crowds a long axis with labels at 2 and 5, and writes 20 as 2×10.
     if log and len(span) and 100 < span[1] / span[0] < 1e6:
-        # Left to itself, plotly crowds such an axis with labels at 2 and 5.
         ticks["dtick"] = 1
+    elif log and len(span) and 5 < span[1] / span[0] <= 100 and "dtick" not in more:
+        marks = np.outer(10.0 ** (np.floor(np.log10(span[0])) + np.arange(4)), (1, 2, 5)).ravel()
+        ticks |= {"tickvals": marks, "ticktext": [wording.number(each) for each in marks]}
     scale = "log" if log else "linear"
     return {"title": {"text": plain(title)}, "type": scale, **ticks, **ends, **more}
 

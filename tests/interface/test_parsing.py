@@ -8,11 +8,9 @@ from cyclic_dash.studies.parsing import (
     Unreadable,
     format_number,
     parse_list,
-    parse_matrix,
     parse_number,
 )
 
-MATRIX = ((0, -1.5, 2), (2, 0, -1), (-1, 2, 0))
 finite = st.floats(allow_nan=False, allow_infinity=False)
 
 
@@ -77,50 +75,13 @@ def test_lists(text):
     assert parse_list(text) == (0.25, 0.4, 0.35)
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "0 -1.5 2; 2 0 -1; -1 2 0",
-        "0 −1,5 2; 2 0 −1; −1 2 0",
-        "0\t-1,5\t2\r\n2\t0\t-1\r\n-1\t2\t0\r\n",
-        "0;-1,5;2\n2;0;-1\n-1;2;0",
-        "0,-1.5,2\n2,0,-1\n-1,2,0",
-        '"0","-1,5","2"\n"2","0","-1"\n"-1","2","0"',
-        "[[0, -1.5, 2], [2, 0, -1], [-1, 2, 0]]",
-        "\tR\tP\tS\nR\t0\t-3/2\t2\nP\t2\t0\t-1\nS\t-1\t2\t0",
-    ],
-)
-def test_matrices_as_spreadsheets_copy_them(text):
-    assert parse_matrix(text) == MATRIX
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("0\t(1.5)\t2\n2\t0\t(1)\n(1)\t2\t0", "ambiguous.*write -1.5 or 1.5"),
-        ("scissors,paper,rock\n2,-1,0\n-1,0,2\n0,2,-1", "order “rock, paper, scissors”"),
-        ("\tB\tA\nA\t1\t2\nB\t3\t4", "order “a, b”"),
-        ("0 1 2\n3 #DIV/0! 5", "entry 2 of row 2"),
-    ],
-)
-def test_a_matrix_that_could_be_misread_is_refused(text, cause):
-    with pytest.raises(Unreadable, match=cause):
-        parse_matrix(text)
-
-
 @given(finite)
 def test_a_number_survives_being_written(value):
     assert parse_number(format_number(value)) == value
 
 
-@given(st.lists(st.lists(finite, min_size=3, max_size=3), min_size=1, max_size=4))
-def test_a_matrix_survives_being_written(rows):
-    text = "; ".join(" ".join(map(format_number, row)) for row in rows)
-    assert parse_matrix(text) == tuple(map(tuple, rows))
-
-
 @given(st.text() | st.text('0123456789.,;/^*eE+-% \t\n[]()"½²', max_size=24))
 def test_any_text_gives_finite_numbers_or_a_reason(text):
-    for parse in (lambda t: [[parse_number(t)]], lambda t: [parse_list(t)], parse_matrix):
+    for parse in (lambda t: [[parse_number(t)]], lambda t: [parse_list(t)]):
         with contextlib.suppress(Unreadable):
             assert all(abs(value) < float("inf") for row in parse(text) for value in row)

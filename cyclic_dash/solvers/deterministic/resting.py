@@ -20,7 +20,7 @@ LONG, ENDLESS = 1e6, 1e14
 
 UNSTABLE = "The start is an unstable equilibrium: the least push would send the orbit elsewhere."
 ON_A_BOUNDARY = (
-    "The orbit runs into a saddle, as one does from the boundary between two basins. "
+    "The start lies on the boundary between two basins, so its orbit runs into a saddle. "
     "The least push would send it elsewhere."
 )
 INVADABLE = "This rest point is stable only while the species that start absent stay so."

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -38,6 +38,13 @@ LIZARD_SPOCK = (
     "Paper\t1\t0\t-loss\t1\t-loss\nScissors\t-loss\t1\t0\t-loss\t1\n"
     "Spock\t1\t-loss\t1\t0\t-loss\nLizard\t-loss\t1\t-loss\t1\t0"
 )
+# And the value of its one name, unless that is given.
+LOSS = {"loss": 1.3}
+
+Start = Annotated[
+    tuple[float, ...] | None,
+    replace(AMOUNTS, optional=True, help="Shares or counts. Left empty, it is an uneven mix."),
+]
 
 
 class Payoffs(Params):
@@ -62,18 +69,31 @@ class Payoffs(Params):
             reason = f"one population needs a square matrix, and this is {rows} by {columns}."
             raise Refusal("payoff", reason)
 
+    def outdated(self, before: Self) -> dict[str, Any]:
+        stale = ("opponent", "mutations", "start", "orbits") * (
+            self.payoff.shape != before.payoff.shape
+        )
+        return super().outdated(before) | self._cleared(*stale)
+
+    def _cleared(self, *names: str) -> dict[str, str]:
+        return {each: "" for each in names if each in self.fields()}
+
     def matrices(self) -> dict[str, Matrix]:
         """By the parameters that hold them."""
         return {"payoff": self.payoff}
 
+    def _given(self) -> dict[str, float]:
+        usual = LOSS if self.payoff == _usual_game() else {}
+        return usual | {in_latin(each): x for each, x in parse_assignments(self.values).items()}
+
     def knobs(self) -> Mapping[str, float]:
-        given = {in_latin(each): x for each, x in parse_assignments(self.values).items()}
+        given = self._given()
         names = (each for matrix in self.matrices().values() for each in _variables(matrix))
         return {each: given.get(in_latin(each), UNSTATED) for each in names}
 
     def unstated(self) -> tuple[str, ...]:
         """A note on the names that were given no value, if there are any."""
-        given = set(map(in_latin, parse_assignments(self.values)))
+        given = self._given()
         names = ", ".join(quoted(each) for each in self.knobs() if in_latin(each) not in given)
         return (f"No value was given for {names}, so {UNSTATED:g} is used.",) if names else ()
 
@@ -117,10 +137,7 @@ class GameParams(Payoffs):
             help="The rate at which each row turns into each column, on top of μ.",
         ),
     ] = None
-    start: Annotated[
-        tuple[float, ...] | None,
-        replace(AMOUNTS, optional=True, help="Shares or counts. Left empty, it is an uneven mix."),
-    ] = None
+    start: Start = None
 
     def check(self) -> None:
         super().check()
@@ -136,6 +153,10 @@ class GameParams(Payoffs):
         if self.mutations and (opponent or self.dynamic == "best-response"):
             reason = "only a rate μ is possible with two populations or with best response."
             raise Refusal("mutations", reason)
+        if opponent and self.dynamic == "best-response" and self.mu and shape[0] != shape[1]:
+            raise Refusal(
+                "mu", "best response can mutate two populations only if they are as large."
+            )
         if self.mutations and self.mutations.shape != shape:
             raise Refusal("mutations", "it must be {} by {}, as the payoffs are.".format(*shape))
         self.shares()
@@ -143,12 +164,17 @@ class GameParams(Payoffs):
     def unused(self) -> Collection[str]:
         return () if self.dynamic == "logit" else ("noise",)
 
+    def implied(self) -> Mapping[str, Any]:
+        names, columns = self.payoff.rows, self.payoff.columns
+        same = self.payoff.opponent or Matrix(
+            tuple(zip(*self.payoff.cells, strict=True)), names, columns
+        )
+        zeros = Matrix((("0",) * self.payoff.shape[0],) * self.payoff.shape[0], names, names)
+        return {**super().implied(), "opponent": same, "mutations": zeros}
+
     def outdated(self, before: Self) -> dict[str, Any]:
-        resized = self.payoff.shape != before.payoff.shape
-        stale = ["opponent", "mutations"] * resized
-        if resized or len(self.matrices()) != len(before.matrices()):
-            stale += ["start", "orbits"]
-        return super().outdated(before) | {each: "" for each in stale if each in self.fields()}
+        paired = len(self.matrices()) != len(before.matrices())
+        return super().outdated(before) | self._cleared(*("start", "orbits") * paired)
 
     def matrices(self) -> dict[str, Matrix]:
         opponent = self.opponent or self.payoff.opponent
@@ -200,6 +226,11 @@ class GameParams(Payoffs):
 
     def _own(self) -> dict[str, float]:
         return {each: float(getattr(self, each)) for each in OWN_PARAMETERS}
+
+
+@cache
+def _usual_game() -> Matrix:
+    return PAYOFFS.read(LIZARD_SPOCK)
 
 
 @lru_cache(maxsize=64)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 
@@ -50,17 +50,18 @@ class Varying(Params):
         return float(values[names.index(self.varied())])
 
     def window(self) -> tuple[float, float]:
+        """Zero is left out if it can be, since most models are degenerate there."""
         now = self.present_value()
         usual = (
-            (min(3 * now, 0), max(3 * now, 0)) if now else (0, 0.1 if self.varied() == "mu" else 1)
+            (min(4 * now, now / 10), max(4 * now, now / 10))
+            if now
+            else (0, 0.1 if self.varied() == "mu" else 1)
         )
-        # The logit's rule divides by its noise.
-        return window(
-            self.low, self.high, (now / 3, 10 * now) if self.varied() == "noise" else usual
-        )
+        return window(self.low, self.high, usual)
 
-    def implied(self) -> Mapping[str, float]:
-        return dict(zip(("low", "high"), self.window(), strict=True))
+    def implied(self) -> Mapping[str, Any]:
+        low, high = self.window()
+        return {**super().implied(), "low": low, "high": high}
 
     def choices(self) -> Mapping[str, Sequence[str]]:
         return {"vary": self.network().constants}

@@ -1,15 +1,18 @@
 """The stationary density and probability current of any model with two independent species."""
 
+import contextlib
 from collections.abc import Iterator
 
 import numpy as np
 
 from cyclic_dash.models.counts import whole_start
+from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.deterministic.equilibria import polish
+from cyclic_dash.solvers.deterministic.ode import Sliced
 from cyclic_dash.solvers.markov.currents import Current
-from cyclic_dash.solvers.markov.long_run import long_run
+from cyclic_dash.solvers.markov.long_run import LongRun, long_run
 from cyclic_dash.solvers.markov.reachable import StateSpace
-from cyclic_dash.solvers.needs import dimensions
+from cyclic_dash.solvers.needs import Declined, dimensions
 from cyclic_dash.studies.limits import STATES
 from cyclic_dash.studies.model.circulation import Circulation
 from cyclic_dash.studies.model.failures import FAILURES
@@ -31,8 +34,7 @@ def run(params: CurrentParams) -> Iterator[Answer]:
     summary["species"] = [model.species[s] for s in free]
     try:
         start = whole_start(model, model.start, params.N)
-        space = StateSpace(model, model.p, params.N, STATES.value)
-        found = yield from meanwhile(long_run(space, start.counts), summary, (0, 0.9))
+        found = yield from meanwhile(_long_run(params, start.counts), summary, (0, 0.9))
         notes = (*filter(None, [start.note]), *found.notes)
         if found.absorbed > 0.5:
             yield Answer(summary, status="extinction", notes=notes[::-1])
@@ -54,6 +56,14 @@ def run(params: CurrentParams) -> Iterator[Answer]:
         yield Answer(summary, solution.tables(), notes=notes)
     except FAILURES as failure:
         yield Answer(summary, status="out of range", notes=(str(failure),))
+
+
+def _long_run(params: CurrentParams, start: Array) -> Sliced[LongRun]:
+    """A tail that no picture would show can fill any number of states, so a few are tried first."""
+    model = params.network()
+    with contextlib.suppress(Declined):
+        return (yield from long_run(StateSpace(model, model.p, params.N, STATES.value / 6), start))
+    return (yield from long_run(StateSpace(model, model.p, params.N, STATES.value), start))
 
 
 STUDY = Study("model-current", CurrentParams, run)

@@ -57,7 +57,7 @@ def run(params: FlowParams) -> Iterator[Answer]:
         if attractor.state:
             seeds = np.column_stack([attractor.state.densities, seeds])
         equilibria = find_equilibria(model, p, model.start, seeds)
-    portrait = Portrait(model, p, model.species, orbit, equilibria, attractor)
+    portrait = Portrait(model, p, model.species, orbit, equilibria, attractor).consistent()
     earlier, sizes = {}, 1 / model.readings(np.ones(len(model.species)), p)
     for k, each in enumerate(params.orbits, 1):
         work = following(model, p, State.of(sizes * each), times, tolerance=1e-7)

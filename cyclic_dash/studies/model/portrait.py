@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,12 @@ from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.solvers.deterministic.attractors import Attractor
 from cyclic_dash.solvers.deterministic.equilibria import Equilibria, Equilibrium
 from cyclic_dash.solvers.deterministic.ode import Orbit, Outcome
+from cyclic_dash.solvers.deterministic.resting import ON_A_BOUNDARY, UNSTABLE, rest_at
 from cyclic_dash.studies.common import by_species
 from cyclic_dash.studies.study import Answer, Status, Table
 
 POINTS_ON_A_CYCLE = 400
+NEAR_A_BOUNDARY = "The start is so near the boundary between two basins that rounding chose one."
 _STATUSES: Mapping[str, Status] = {
     "budget": "budget",
     "blow-up": "out of range",
@@ -32,6 +34,31 @@ class Portrait:
     orbit: Orbit
     equilibria: Equilibria | None = None
     attractor: Attractor | None = None
+
+    def consistent(self) -> "Portrait":
+        """The orbit and its attractor are integrated apart, and rounding can part them at a saddle."""
+        attractor, orbit = self.attractor, self.orbit
+        if not (
+            attractor and attractor.kind == "fixed point" and attractor.state and self.equilibria
+        ):
+            return self
+        rest, sizes = attractor.state, abs(orbit.densities).max(axis=1, keepdims=True) + 1e-300
+
+        def gaps(point: Array) -> Array:
+            return (abs(orbit.densities - point[:, None]) / sizes).max(axis=0)
+
+        if attractor.note in (ON_A_BOUNDARY, UNSTABLE):
+            # The true orbit stays at the saddle that it has reached.
+            there = np.arange(len(orbit.times)) > gaps(rest.densities).argmin()
+            logs, amounts = (
+                np.where(there, end[:, None], each)
+                for end, each in ((rest.logs, orbit.logs), (rest.densities, orbit.densities))
+            )
+            return replace(self, orbit=replace(orbit, logs=logs, densities=amounts))
+        for each in self.equilibria.stable:
+            if gaps(each.point)[-1] < 1e-4 < 1e-2 < gaps(rest.densities)[-1]:
+                return replace(self, attractor=rest_at(each, NEAR_A_BOUNDARY))
+        return self
 
     def answer(self, summary: Mapping[str, Any] = {}, tables: Mapping[str, Table] = {}) -> Answer:
         """With whatever a study adds."""
@@ -72,7 +99,7 @@ class Portrait:
                 notes.append("The equilibria are not isolated: a sample of them is shown.")
             if not self.equilibria.complete:
                 notes.append(
-                    "The model is too large for its equilibria to be counted: some are shown."
+                    "There are too many species for the equilibria to be counted: some are shown."
                 )
             notes.append(self.attractor.note)
         return tuple(dict.fromkeys(filter(None, notes)))
@@ -96,9 +123,12 @@ class Portrait:
     def _equilibria_table(self, equilibria: list[Equilibrium]) -> Table:
         points = np.reshape([each.point for each in equilibria], (-1, len(self.species))).T
         free = len(self.model.conservation.free)
-        eigenvalues = np.reshape(
-            [each.eigenvalues for each in equilibria], (len(equilibria), free)
-        ).T
+        # On a kink there are none.
+        roots = [
+            each.eigenvalues if len(each.eigenvalues) else np.full(free, np.nan)
+            for each in equilibria
+        ]
+        eigenvalues = np.reshape(roots, (len(equilibria), free)).T
         return {
             **by_species(self._read(points), species=self.species),
             "stability": np.array([each.stability for each in equilibria], dtype=str),

@@ -46,6 +46,11 @@ def telling_duration(model: Model, attractor: Attractor | None) -> float:
         duration = _settling_time(model, attractor.state.densities, pace)
     else:
         duration = (5 if attractor.kind == "unbounded" else 100) / pace
+    return rounded(duration)
+
+
+def rounded(duration: float) -> float:
+    """Up, to a round number."""
     unit = 10.0 ** math.floor(math.log10(duration))
     digits = next(k for k in (1, 1.5, 2, 3, 4, 5, 6, 8, 10, 15) if k * unit >= duration)
     return float(f"{digits * unit:.2g}")

@@ -1,7 +1,8 @@
 """The replicator–mutator equations on the simplex: equilibria, orbits and the attractor."""
 
-from collections.abc import Collection, Iterator, Mapping
-from typing import Annotated
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -9,40 +10,63 @@ from cyclic_dash.models.games import IMITATION, cyclic_payoff, imitation_constan
 from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.models.simplex import SPECIES
-from cyclic_dash.solvers.deterministic.attractors import attractor_of
-from cyclic_dash.solvers.deterministic.equilibria import find_equilibria
-from cyclic_dash.solvers.deterministic.ode import State, follow
 from cyclic_dash.studies.common import (
-    Duration,
+    DURATION,
     Epsilon,
     MutationRate,
     Start,
 )
-from cyclic_dash.studies.fields import Number, Numbers, Rows, Shares
-from cyclic_dash.studies.model.portrait import Portrait
+from cyclic_dash.studies.fields import Rows, Shares
+from cyclic_dash.studies.game.game import MOST_ORBITS, DynamicParams, portrayed
+from cyclic_dash.studies.game.params import PAYOFF, PAYOFFS
+from cyclic_dash.studies.matrix import Grid, Matrix
 from cyclic_dash.studies.params import Params
 from cyclic_dash.studies.study import Answer, Study
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
 
-MOST_ORBITS = 12
+CYCLIC = PAYOFFS.read("0 -e 1; 1 0 -e; -e 1 0")
+
+
+class _Numbers(Matrix):
+    def plain(self) -> list[list[float]]:
+        return self.array().tolist()
+
+
+@dataclass(frozen=True, eq=False)
+class _ThreeByThree(Grid):
+    """Rock, paper and scissors take their own places. Other labels are kept as names."""
+
+    def read(self, given: Any) -> Matrix:
+        matrix = super().read(given).arranged(SPECIES, SPECIES)
+        usual = all(
+            each.startswith(name.lower()) for each, name in zip(SPECIES, matrix.names, strict=True)
+        )
+        return _Numbers(matrix.cells, *() if usual else (matrix.rows, matrix.columns))
 
 
 class Game(Params):
     epsilon: Epsilon = 1.5
     payoff: Annotated[
-        tuple[tuple[float, ...], ...] | None,
-        Rows(
+        Matrix | None,
+        _ThreeByThree(
             "Payoff matrix",
-            Numbers("row", Number("payoff", -100, 100), 3, 3),
+            PAYOFF,
             3,
             3,
             optional=True,
-            help="Replaces ε. Type 0 -1 2; 2 0 -1; -1 2 0, or paste three rows of cells.",
+            help="What each row earns against each column. It replaces ε.",
         ),
     ] = None
     mu: MutationRate = 1 / 216
     start: Start = (0.3, 0.35, 0.35)
-    t_end: Duration = 120
+    t_end: Annotated[float, replace(DURATION, low=1e-15, high=1e15)] = 120
+
+    def names(self) -> Sequence[str]:
+        """What a page calls the three. Tables always call them rock, paper and scissors."""
+        return self.payoff.names if self.payoff else SPECIES
+
+    def implied(self) -> Mapping[str, Any]:
+        return {"payoff": PAYOFFS.read(cyclic_payoff(self.epsilon))}
 
     def unused(self) -> Collection[str]:
         return ("epsilon",) if self.payoff else ()
@@ -53,7 +77,7 @@ class Game(Params):
         return {"epsilon": {"zero-sum": 1}, "mu": {"Hopf": hopf_mutation_rate(self.epsilon - 1)}}
 
     def matrix(self) -> Array:
-        return np.array(self.payoff) if self.payoff else cyclic_payoff(self.epsilon)
+        return self.payoff.array() if self.payoff else cyclic_payoff(self.epsilon)
 
     def population(self) -> tuple[Model, Constants]:
         """Yang's reactions where they exist, and imitation for any other game."""
@@ -82,18 +106,13 @@ class SimplexParams(Game):
 
 def run(params: SimplexParams) -> Iterator[Answer]:
     """The replicator–mutator equations: equilibria, an orbit and its attractor."""
-    model, p = IMITATION, imitation_constants(params.matrix(), params.mu)
-    times, start = params.sample_times(), State.of(params.start)
-    equilibria, attractor = (
-        find_equilibria(model, p, start.densities),
-        attractor_of(model, p, start),
+    payoff, values = (
+        (Matrix(params.payoff.cells), {}) if params.payoff else (CYCLIC, {"e": params.epsilon})
     )
-    portrait = Portrait(model, p, SPECIES, follow(model, p, start, times), equilibria, attractor)
-    earlier = {
-        f"orbit {k}": portrait.table_of(follow(model, p, State.of(each), times, tolerance=1e-8))
-        for k, each in enumerate(params.orbits, 1)
-    }
-    yield portrait.answer(tables=earlier)
+    shared = {name: getattr(params, name) for name in ("mu", "start", "orbits")}
+    game = DynamicParams.read_each({"payoff": payoff, "values": values, **shared})
+    for each in portrayed(game, params.sample_times()):
+        yield replace(each, summary={**each.summary, "strategies": list(params.names())})
 
 
 STUDY = Study("simplex", SimplexParams, run)

@@ -1,12 +1,12 @@
 """One exact simulation of the game that the simplex study solves in the mean field."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from cyclic_dash.models.counts import whole_counts
+from cyclic_dash.models.counts import whole_start
 from cyclic_dash.models.model import Array
-from cyclic_dash.models.simplex import SPECIES, triangular_grid
+from cyclic_dash.models.simplex import triangular_grid
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.stochastic.path import ExactPath
 from cyclic_dash.studies.common import Population, by_species
@@ -29,24 +29,31 @@ class PathParams(Game):
 def run(params: PathParams) -> Iterator[Answer]:
     """One exact simulation of N individuals who play the simplex study's game."""
     model, p = params.population()
-    start = whole_counts(params.start, params.N)
-    path = ExactPath(model, p, params.N, start, streams(params.seed, 1)[0], params.sample_times())
+    start = whole_start(model, np.array(params.start), params.N)
+    path = ExactPath(
+        model, p, params.N, start.counts, streams(params.seed, 1)[0], params.sample_times()
+    )
     while not path.finished:
         path.advance()
         times, counts = path.samples()
-        status: Status = "extinction" if path.absorbed else "done" if path.finished else "running"
+        lost = path.absorbed and not path.counts[start.counts > 0].all()
+        status: Status = "extinction" if lost else "done" if path.finished else "running"
         summary = {
             "final": (path.counts / params.N).tolist(),
             "events": path.events,
             "absorbed_at": path.clock if path.absorbed else None,
         }
         tables = {"path": {"t": times, **by_species(counts.T / params.N)}}
-        notes = (_absorption(path.counts, path.clock),) if path.absorbed else ()
+        notes = (start.note,) * bool(start.lost)
+        if path.absorbed:
+            notes += (_absorption(params.names(), path.counts, path.clock, lost),)
         yield Answer(summary, tables, status, notes, path.progress)
 
 
-def _absorption(counts: Array, time: float) -> str:
-    left = " and ".join(SPECIES[k] for k in np.flatnonzero(counts))
+def _absorption(names: Sequence[str], counts: Array, time: float, lost: bool) -> str:
+    left = " and ".join(names[k] for k in np.flatnonzero(counts))
+    if not lost:
+        return f"Nobody has a reason to change from t = {time:.4g} on, so {left} stay as they are."
     return f"The population was absorbed at t = {time:.4g}, with {left} left: its run ends there."
 
 

@@ -12,10 +12,9 @@ from cyclic_dash.studies.bifurcation.regions import Compare, planes
 from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.fields import Switch
 from cyclic_dash.studies.study import Answer, Table
-from cyclic_dash.web import figures
+from cyclic_dash.web import branches, figures
 from cyclic_dash.web.figures import SERIES, Trace
 from cyclic_dash.web.page import Click, Edits, Feed, Panel, Preset, Scene, View
-from cyclic_dash.web import branches
 from cyclic_dash.web.pages.bifurcation.linked import (
     ACTIONS,
     LinkedControls,

@@ -13,10 +13,9 @@ from cyclic_dash.studies.bifurcation.families import FREE, Mu
 from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.theory.may_leonard import cylindrical, hopf_mutation_rate, hopf_total
-from cyclic_dash.web import figures
+from cyclic_dash.web import branches, figures
 from cyclic_dash.web.figures import SERIES, Trace
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
-from cyclic_dash.web import branches
 from cyclic_dash.web.pages.bifurcation.linked import (
     ACTIONS,
     LinkedControls,

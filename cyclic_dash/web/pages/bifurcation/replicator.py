@@ -14,11 +14,10 @@ from cyclic_dash.studies.bifurcation.may_leonard import Duration
 from cyclic_dash.studies.common import Start, eigenvalues_of, shares_of
 from cyclic_dash.studies.simplex import simplex
 from cyclic_dash.studies.study import Answer, Table
-from cyclic_dash.web import figures, ternary
+from cyclic_dash.web import branches, figures, ternary
 from cyclic_dash.web.branches import CYCLE
 from cyclic_dash.web.figures import INK, MUTED, SERIES, Trace
 from cyclic_dash.web.page import Click, Content, Edits, Feed, Panel, Preset, Scene, View
-from cyclic_dash.web import branches
 from cyclic_dash.web.pages.bifurcation.linked import (
     ACTIONS,
     LinkedControls,

@@ -1,7 +1,10 @@
 """The branches of the user's model, or of the user's game, against one of its names."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Annotated, Any
+
+import numpy as np
 
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.common import shares_of
@@ -15,6 +18,8 @@ from cyclic_dash.web.page import Click, Edits, Feed, Panel, Scene, View
 from cyclic_dash.web.pages.model.gallery import GALLERY
 
 MOST_LISTED = 3
+# Where a model's first parameter is not the one to vary.
+TELLING = {"model=predator-prey": "&vary=K", "model=brusselator": "&vary=b&low=1&high=4"}
 
 
 class Branching(model_branch.Varying):
@@ -48,12 +53,28 @@ def draw(answer: Answer, values: Branching) -> Scene:
     if cycles := answer.tables.get("cycles"):
         traces = [*branches.cycle_extent(cycles, "value", species), *traces]
     traces += branches.bifurcation_marks(answer, varied, height)
-    plot = branches.against_vary(varied, traces, figures.axis(species))
+    plot = branches.against_vary(varied, traces, figures.axis(species, span=_span(answer, species)))
     rule = {"kind": "rule", "x": [values.present_value()] * 2}
     return Scene(
         {"branches": plot, "cycles": branches.periods(answer, varied)},
         _finding(answer, varied),
         extras={"marks": [{"panel": panel, **rule} for panel in ("branches", "cycles")]},
+    )
+
+
+def _span(answer: Answer, species: str) -> tuple[float, ...]:
+    """Nothing, unless a branch runs off to infinity and would flatten the others."""
+    table = answer.tables["equilibria"]
+    heights = shares_of(table, species=[species])[0]
+    widths = abs(np.diff(table["value"], prepend=0)) * (np.diff(table["branch"], prepend=0) == 0)
+    if not widths.any():
+        return ()
+    low, high = np.quantile(heights, (0.02, 0.98), weights=widths, method="inverted_cdf")
+    high = (
+        answer.tables.get("cycles", {}).get(f"most {species}", np.array([high])).max(initial=high)
+    )
+    return (
+        (low - (high - low) / 10, 2 * high - low) if np.ptp(heights) > 5 * (high - low) > 0 else ()
     )
 
 
@@ -90,7 +111,7 @@ def move_there(values: Branching, click: Click) -> Edits:
 
 
 def _whole_window(values: Branching) -> Edits:
-    return values.implied()
+    return dict(zip(("low", "high"), values.window(), strict=True))
 
 
 VIEW: View[Any] = View(
@@ -108,7 +129,7 @@ VIEW: View[Any] = View(
     grid=("branches", "cycles"),
     rows=(2.2, 1),
     prose="model/bifurcations",
-    presets=GALLERY,
+    presets=[replace(each, query=each.query + TELLING.get(each.query, "")) for each in GALLERY],
     on_click=move_there,
     script="here",
 )

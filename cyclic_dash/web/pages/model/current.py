@@ -20,7 +20,7 @@ FAINTEST = 1e-4
 
 
 class CurrentControls(Sized):
-    USUAL: ClassVar[float] = 60
+    USUAL: ClassVar[float] = 25
 
 
 def draw(answer: Answer, values: CurrentControls) -> Scene:

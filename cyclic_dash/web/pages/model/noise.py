@@ -17,9 +17,7 @@ from cyclic_dash.web.pages.model.gallery import GALLERY
 from cyclic_dash.web.pages.model.sizing import Sized
 from cyclic_dash.web.palette import species_styles
 
-# With more species than this, their bands would hide each other, and only the first has one.
-MOST_BANDS = 6
-DOTS = 40
+DOTS = 80
 
 
 class NoiseControls(Sized, model_ensemble.EnsembleParams):  # type: ignore[misc]
@@ -56,25 +54,24 @@ def draw(answer: Answer, values: NoiseControls) -> Scene:
     paths = over_time([*lines("ode", 5, named=True, opacity=0.3), *single], caption)
     if values.method == "master":
         paths = figures.blank("The master equation has no single runs: it gives the chance of all.")
-    spread = over_time(
-        [*_spread(answer, values), *lines("ode", 2), figures.key("ODE", mode="lines")]
-    )
+    traces = _spread(answer, shown[0], styles[shown[0]]["colour"])
+    spread = over_time(traces, f"{shown[0]} over many runs, beside the ODE")
     return Scene({"runs": paths, "spread": spread}, _finding(answer, values))
 
 
-def _spread(answer: Answer, values: NoiseControls) -> list[Trace]:
-    if not (table := answer.tables.get("mean")):
-        return []
-    shown, styles, t = values.shown(), species_styles(values.network().species), table["t"]
-    shown = shown[:1] if len(shown) > MOST_BANDS else shown
-    every, traces = slice(None, None, model_ensemble.INTERVALS // DOTS // 2), []
-    means, spreads = (shares_of(table, prefix, species=shown) for prefix in ("", "sd "))
-    for name, mean, sd in zip(shown, means, np.nan_to_num(spreads), strict=True):
-        colour, edges = styles[name]["colour"], np.append(mean + sd, (mean - sd)[::-1])
-        band = {"fill": "toself", "fillcolor": colour, "opacity": 0.16}
-        traces.append(figures.line(np.append(t, t[::-1]), edges, width=0, **band))
-        traces.append(figures.points(t[every], mean[every], colour=colour, size=7))
-    return [*traces, figures.key("mean, in a band of one standard deviation", size=7)]
+def _spread(answer: Answer, species: str, colour: str) -> list[Trace]:
+    ode = answer.tables["ode"]
+    traces = [figures.line(ode["t"], shares_of(ode, species=[species])[0], "ODE", width=2)]
+    if table := answer.tables.get("mean"):
+        t, every = table["t"], slice(None, None, model_ensemble.INTERVALS // DOTS)
+        mean, sd = (
+            np.nan_to_num(shares_of(table, each, species=[species])[0]) for each in ("", "sd ")
+        )
+        edges = np.append(t, t[::-1]), np.append(mean + sd, (mean - sd)[::-1])
+        band = {"fill": "toself", "fillcolor": colour, "opacity": 0.2, "hoverinfo": "skip"}
+        traces.insert(0, figures.line(*edges, "one standard deviation", width=0, **band))
+        traces.append(figures.points(t[every], mean[every], "mean", colour=colour, size=8))
+    return traces
 
 
 def _finding(answer: Answer, values: NoiseControls) -> str:
@@ -84,14 +81,14 @@ def _finding(answer: Answer, values: NoiseControls) -> str:
     s = every.index(values.shown()[0])
     ode = shares_of(answer.tables["ode"], species=every)[s]
     mean, sd = wording.number(summary["mean"][s]), summary["sd"][s]
-    spread = f", give or take {wording.number(sd, 2)}" * bool(np.isfinite(sd))
+    spread = f" ± {wording.number(sd, 2)}" * bool(np.isfinite(sd))
     ends = len(ode) > model_ensemble.INTERVALS
-    against = f", where the ODE has {wording.number(ode[-1])}" * ends
+    against = f"; in the ODE, {wording.number(ode[-1])}" * ends
     absorbed = summary.get("absorbed")
     stuck = f" {absorbed:,} of {summary['runs']:,} runs have stopped for good." if absorbed else ""
     return (
-        f"With N = {wording.population(values.size())}, {every[s]} ends at {mean} on "
-        f"average{spread}{against}.{stuck}"
+        f"With N = {wording.population(values.size())}, {every[s]} ends at {mean}{spread} "
+        f"(mean and spread){against}.{stuck}"
     )
 
 

@@ -42,7 +42,10 @@ def draw_sweep(answer: Answer, values: PeriodControls) -> Scene:
     if answer.final and not np.isfinite([*points["period"], *theory["ode"]]).any():
         return Scene({"sweep": figures.blank("There is no period anywhere in this range.")})
     along = points["value"]
-    xaxis = figures.axis(answer.summary["vary"], log=bool(along[-1] > 20 * along[0] > 0))
+    log = bool(along[-1] > 20 * along[0] > 0)
+    xaxis = figures.axis(
+        answer.summary["vary"], log=log, span=(along[0] / 1.3, along[-1] * 1.3) * log
+    )
     traces = list(_sweep_traces(answer, values))
     return Scene({"sweep": figures.figure(traces, xaxis=xaxis, yaxis=figures.axis("period"))})
 

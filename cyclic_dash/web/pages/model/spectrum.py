@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from cyclic_dash.solvers.stochastic.methods import SIMULATIONS
 from cyclic_dash.studies import wording
@@ -17,6 +17,8 @@ from cyclic_dash.web.pages.model.sizing import Sized
 
 
 class SpectrumControls(Sized, model_spectrum.SpectrumParams):  # type: ignore[misc]
+    USUAL: ClassVar[float] = 2000
+
     method: Annotated[str, Choice("Method", methods(*SIMULATIONS, "lna"))] = "ssa"
 
 

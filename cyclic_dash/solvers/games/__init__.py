@@ -1,0 +1,1 @@
+"""What is particular to games: Nash equilibria, best responses, and fixation."""
