@@ -8,6 +8,7 @@ import { appears, ROOT } from "./dom.mjs";
 import * as editor from "./editor.mjs";
 import { typesetWhenSeen } from "./prose.mjs";
 import * as scenes from "./scenes.mjs";
+import * as sheets from "./sheets.mjs";
 import * as stream from "./stream.mjs";
 
 let lastId = 0;
@@ -129,6 +130,7 @@ async function apply(reply, { request, typed }) {
   pending = Object.fromEntries(Object.entries(typed).filter(([name]) => name in reply.refused));
   controls.show(reply, [request, ...waiting], pending);
   editor.show();
+  sheets.show(reply.sheets, [pending, ...waiting.map(({ typed }) => typed ?? {})]);
   stream.follow(current, reply.feeds);
   await scenes.show(reply, { opening: request.opening, hurried: Object.keys(request.slid ?? {}).length > 0 });
 }

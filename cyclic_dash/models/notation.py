@@ -151,7 +151,7 @@ class _Reader:
             close = nearest(word, _CALLS)
             remedy = f"Did you mean {close}, or" if close else "To multiply, write"
             raise Misspelt(word, f"{quoted(word)} is not a function. {remedy} {word[:40]}*(…)")
-        arguments = []
+        arguments: list[Expression] = []
         while self._next == ("," if arguments else "("):
             self._take()
             arguments.append(self.formula(0, depth))

@@ -80,11 +80,15 @@ class Matrix:
             self.opponent and self.opponent.arranged(rows, columns),
         )
 
+    def entries(self) -> Cells:
+        """The cells, each in a pair with the opponent's if there is one."""
+        if not self.opponent:
+            return self.cells
+        rows = zip(self.cells, self.opponent.cells, strict=True)
+        return tuple(tuple(f"({a},{b})" for a, b in zip(*row, strict=True)) for row in rows)
+
     def text(self) -> str:
-        cells = self.cells
-        if self.opponent:
-            rows = zip(cells, self.opponent.cells, strict=True)
-            cells = tuple(tuple(f"({a},{b})" for a, b in zip(*row, strict=True)) for row in rows)
+        cells = self.entries()
         if not (self.rows or self.columns):
             # Within brackets, no formula can be taken for a label.
             if self.variables or self.shape[0] != self.shape[1]:
@@ -142,6 +146,8 @@ class Grid(Field):
     square: bool = field(default=True, kw_only=True)
     # Pairs of payoffs may be those of two populations, and then give the matrix its `opponent`.
     pairs: bool = field(default=False, kw_only=True)
+    # On a page it has the names and the size of its implied matrix.
+    follows: bool = field(default=False, kw_only=True)
 
     def read(self, given: Any) -> Matrix:
         if isinstance(given, Matrix):
@@ -159,7 +165,7 @@ class Grid(Field):
         own = Matrix(self._cells(sheet.cells), rows, columns)
         other = Matrix(self._cells(sheet.seconds), rows, columns) if sheet.seconds else None
         if rows and own.shape[0] == own.shape[1]:
-            own, other = (each and self._lined_up(each) for each in (own, other))
+            own, other = self._lined_up(own), other and self._lined_up(other)
         if other is None or other.cells == tuple(zip(*own.cells, strict=True)):
             return own
         if not self.pairs:

@@ -57,7 +57,7 @@ class Params(BaseModel):
         return {}
 
     def implied(self) -> Mapping[str, Any]:
-        """What the numbers and matrices that were left empty stand for. A page shows these faintly."""
+        """What the numbers and matrices that were left empty stand for. A page shows it faintly."""
         return {}
 
     def choices(self) -> Mapping[str, Sequence[str]]:

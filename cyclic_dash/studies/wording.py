@@ -1,6 +1,7 @@
 """Numbers as a sentence or a label gives them."""
 
 import math
+from collections.abc import Iterable, Sequence
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -9,13 +10,18 @@ def number(value: float, digits: int = 3) -> str:
     """0.00463, 14.3, 22,900 or 1.5×10⁻⁹."""
     if value == 0 or not math.isfinite(value):
         return f"{value + 0.0:g}".replace("inf", "∞").replace("-", "−")
-    mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
-    exponent = int(power)
+    mantissa, _, tens = f"{value:.{digits - 1}e}".partition("e")
+    exponent = int(tens)
     if -4 < exponent < 6:
-        text = f"{float(f'{mantissa}e{power}'):,.{max(digits - 1 - exponent, 0)}f}"
+        text = f"{float(f'{mantissa}e{tens}'):,.{max(digits - 1 - exponent, 0)}f}"
         return _trimmed(text)
     factor = "" if float(mantissa) == 1 else f"{_trimmed(mantissa)}×"
-    return f"{factor}10{str(exponent).translate(_SUPERSCRIPTS)}"
+    return factor + power(exponent)
+
+
+def power(exponent: float) -> str:
+    """10⁻⁴²⁰, to the nearest whole exponent."""
+    return f"10{str(round(exponent)).translate(_SUPERSCRIPTS)}"
 
 
 def measured(value: float, error: float | None) -> str:
@@ -41,6 +47,16 @@ def population(size: int) -> str:
     if size > 1024 and size.bit_count() == 1:
         return "2" + str(size.bit_length() - 1).translate(_SUPERSCRIPTS)
     return f"{size:,}"
+
+
+def mixture(shares: Iterable[tuple[str, float]]) -> str:
+    """60% hawk, 40% dove."""
+    return ", ".join(f"{number(100 * share)}% {name}" for name, share in shares)
+
+
+def listed(words: Sequence[str]) -> str:
+    """Rock, paper and scissors."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def _trimmed(text: str) -> str:

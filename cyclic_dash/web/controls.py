@@ -8,11 +8,13 @@ from dash import html
 from dash.development.base_component import Component
 
 from cyclic_dash.studies.fields import Choice, Field, Name, Number, Rows, Switch
+from cyclic_dash.studies.matrix import Grid, Matrix
 from cyclic_dash.studies.model.params import ModelText
 from cyclic_dash.studies.params import Params
 from cyclic_dash.studies.parsing import format_number
 from cyclic_dash.web import sliders
 from cyclic_dash.web.knobs import Knob
+from cyclic_dash.web.palette import species_colours
 
 # The options of a choice sit side by side if their labels total no more characters than this.
 SEGMENTS_FIT = 28
@@ -35,7 +37,8 @@ def control_props(
         props[name]["entry"]["data"] = [blank, *({"value": k, "label": k} for k in known)]
     marks, implied = values.marks(), values.implied()
     for name, value in implied.items():
-        props[name]["entry"]["placeholder"] = format_number(value)
+        if not isinstance(value, Matrix):
+            props[name]["entry"]["placeholder"] = format_number(value)
     for name, field in sliders.sliding(type(values)).items():
         props[name]["slider"] = {
             "value": sliders.position_of(
@@ -44,6 +47,26 @@ def control_props(
             "marks": sliders.marks_of(field, marks.get(name, {})),
         }
     return props | {name: _knob_props(knob) for name, knob in knobs.items()}
+
+
+def sheets_of(values: Params) -> dict[str, dict[str, Any]]:
+    """The matrices, as assets/sheets.mjs sets them out. One that is not given shows its implied."""
+    sheets, implied = {}, values.implied()
+    for name, field in values.fields().items():
+        if isinstance(field, Grid) and (matrix := getattr(values, name) or implied.get(name)):
+            named = implied[name] if field.follows else matrix
+            sheets[name] = {
+                "label": field.label,
+                "cells": matrix.entries(),
+                "rows": named.names,
+                "columns": named.column_names,
+                "colours": list(species_colours(named.names).values()),
+                "sizes": matrix.shape if field.follows else (field.fewest, field.most),
+                "renamed": not field.follows,
+                "implied": getattr(values, name) is None,
+                "optional": field.optional,
+            }
+    return sheets
 
 
 def _knob_props(knob: Knob) -> dict[str, dict[str, Any]]:
@@ -76,6 +99,11 @@ def _control(name: str, field: Field, props: dict[str, dict[str, Any]]) -> Compo
         parts = [dmc.Select(label=field.label, allowDeselect=False, **part("entry"))]
     elif isinstance(field, ModelText):
         parts = [_opener(name, field), _editor(field, part("entry"))]
+    elif isinstance(field, Grid):
+        named = {"inputProps": {"aria-label": f"{field.label} as text"}}
+        text = dmc.Textarea(autosize=True, maxRows=6, **named, **_TYPED, **part("entry"))
+        folded = html.Details([html.Summary("As text, in any notation"), text])
+        parts = [_opener(name, field), html.Div(className="sheet"), folded]
     elif isinstance(field, Rows):
         parts = [dmc.Textarea(label=label, autosize=True, maxRows=5, **_TYPED, **part("entry"))]
     else:
@@ -90,13 +118,13 @@ def _control(name: str, field: Field, props: dict[str, dict[str, Any]]) -> Compo
                 **part("slider"),
             )
         )
-    elif field.help:
+    elif field.help and not isinstance(field, Grid):
         parts.append(html.P(field.help, className="help"))
     return html.Div(
         [*parts, html.P(className="refusal", role="alert")],
         id=f"control-{name}",
         className="control number" if isinstance(field, Number) else "control",
-        title=field.help if "slider" in props else None,
+        title=field.help if "slider" in props or isinstance(field, Grid) else None,
     )
 
 

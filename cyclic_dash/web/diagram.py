@@ -125,7 +125,7 @@ def diagram(
 
 
 def _positive(weights: ArrayLike) -> Array:
-    strengths = np.maximum(np.nan_to_num(np.array(weights, float)), 0)
+    strengths = np.maximum(np.nan_to_num(np.array(weights, float, order="C")), 0)
     np.fill_diagonal(strengths, 0)
     return strengths
 
@@ -176,7 +176,7 @@ def _handles(spots: dict[Pair, Array], describe: Callable[[int, int], str]) -> l
 
 def _name(name: str, place: complex, radius: float, count: int) -> Content:
     """Above or below its node where there is room, since a panel's width is scarcer."""
-    if count > 6 and abs(place.imag) < 0.8:
+    if count > 4 and abs(place.imag) < 0.8:
         spot = place + np.sign(place.real) * radius
         anchors = {"xanchor": "left" if place.real > 0 else "right", "yanchor": "middle"}
     else:

@@ -32,6 +32,7 @@ STABILITY_MARKERS = {
     "unstable": ("circle", SURFACE),
     "saddle": ("diamond", SURFACE),
     "neutral": ("circle", MUTED),
+    "undecided": ("square", SURFACE),
 }
 SHADING = ((0, "var(--shade-low)"), (1, "var(--shade-high)"))
 
@@ -189,8 +190,9 @@ def equilibria(
 
 def _about(kind: str, species: Sequence[str], state: Array, eigenvalues: Array) -> str:
     amounts = [f"{name} {wording.number(x)}" for name, x in zip(species, state, strict=True)]
-    roots = [wording.complex_number(each) for each in eigenvalues]
-    return bold(kind, f" at {_listed(amounts)}\neigenvalues {_listed(roots)}")
+    roots = [wording.complex_number(each) for each in eigenvalues[np.isfinite(eigenvalues)]]
+    slopes = f"eigenvalues {_listed(roots)}" if roots else "on a kink, so without eigenvalues"
+    return bold(kind, f" at {_listed(amounts)}\n{slopes}")
 
 
 def _listed(items: Sequence[str], per_line: int = 4) -> str:

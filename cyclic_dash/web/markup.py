@@ -17,5 +17,10 @@ def plain(text: str) -> Markup:
     return Markup(_SPECIAL.sub(lambda found: f"&#{ord(found[0])};", text).replace("\n", "<br>"))
 
 
+def spotted(name: str, colour: str) -> Markup:
+    """A species' name after a spot of its colour."""
+    return Markup(f'<span style="color:{colour}">●</span> {plain(name)}')
+
+
 def bold(text: str, rest: str = "") -> Markup:
     return Markup(f"<b>{plain(text)}</b>{plain(rest)}")

@@ -5,6 +5,7 @@ is a study and a function that draws the study's answer as a *scene*. Several fe
 one panel: their traces are laid over each other in the order of the feeds.
 """
 
+import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
@@ -22,8 +23,14 @@ Content = dict[str, Any]
 # New values for some parameters, as text or Python objects.
 Edits = Mapping[str, Any]
 
+
+def new_seed(values: Any) -> Edits:
+    """Drawn at random, so that no two in a class who ask for one get the same run."""
+    return {"seed": secrets.randbelow(10**9)}
+
+
 # The action of any view that has a seed.
-NEW_SEED = {"New seed": lambda values: {"seed": values.seed + 1}}
+NEW_SEED = {"New seed": new_seed}
 
 
 @dataclass(frozen=True)
@@ -53,12 +60,15 @@ class Feed(Generic[V]):
     # The study takes the view's values of the same name, and then these.
     given: Callable[[V], Edits] = lambda values: {}
     # If the study refuses the values, the page takes them anyway and notes why this is missing.
-    optional: bool = False
+    optional: bool | Callable[[V], bool] = False
     # The page does not run it. Export does when asked, so it should take a second or two at most.
     export_only: bool = False
 
     def is_quick(self, values: V) -> bool:
         return self.quick(values) if callable(self.quick) else self.quick
+
+    def is_optional(self, values: V) -> bool:
+        return self.optional(values) if callable(self.optional) else self.optional
 
 
 @dataclass(frozen=True)

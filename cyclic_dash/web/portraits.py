@@ -8,6 +8,7 @@ import numpy as np
 
 from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import to_plane
+from cyclic_dash.solvers.deterministic.resting import ON_A_BOUNDARY
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.common import eigenvalues_of, shares_of
 from cyclic_dash.studies.fields import Choice
@@ -22,6 +23,7 @@ from cyclic_dash.web.palette import species_colours
 Map = Callable[[Array], Array]
 Scale = Annotated[str, Choice("Time series", {"linear": "Linear", "log": "Logarithmic"})]
 MOST_NAMED_IN_A_SENTENCE = 4
+_MARGINS = np.array([-0.02, 0.02])
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,11 @@ class Flow:
 
     answer: Answer
     species: Sequence[str]
+    # What the tables call the species, if that differs.
+    columns: Sequence[str] = ()
 
     def states(self, table: str, prefix: str = "") -> Array:
-        return shares_of(self.answer.tables[table], prefix, species=self.species)
+        return shares_of(self.answer.tables[table], prefix, species=self.columns or self.species)
 
     @property
     def times(self) -> Array:
@@ -91,6 +95,10 @@ class Flow:
         if earlier:
             faint = figures.line([], [], colour=MUTED, width=1.2)
             traces.insert(0, placed(faint, figures.joined(earlier)))
+        if "lines of rest" in self.answer.tables:
+            ends = self.states("lines of rest")
+            lines = figures.joined(np.split(ends, ends.shape[1] // 2, axis=1))
+            traces.insert(0, placed(figures.line([], [], "at rest", colour=MUTED, width=5), lines))
         if "cycle" in self.answer.tables:
             bold = figures.line([], [], self.answer.summary["attractor"], width=4)
             traces.append(placed(bold, self.states("cycle")))
@@ -114,9 +122,26 @@ class Flow:
         traces = self.traces(lambda states: to_plane(states / total))
         return ternary.ternary([*under, *traces], species=self.species, caption=caption)
 
-    def plane(self, chosen: Sequence[int], velocity: Map | None, caption: str = "") -> Content:
+    def line(self, velocity: Map, span: Sequence[float], caption: str = "") -> Content:
+        """The first species' rate of change against itself, where it fixes the state."""
+        x = np.linspace(span[0], span[1], 300)[None]
+        marks = self.traces(lambda states: np.vstack([states[0], 0 * states[0]]))
+        return figures.figure(
+            [figures.line(x[0], velocity(x)[0], colour=figures.SERIES[3]), *marks],
+            caption=caption,
+            xaxis=figures.axis(self.species[0], span=(np.ptp(span) * _MARGINS + span).tolist()),
+            yaxis=figures.axis("rate of change", zeroline=True, zerolinecolor=MUTED),
+        )
+
+    def plane(
+        self,
+        chosen: Sequence[int],
+        velocity: Map | None,
+        caption: str = "",
+        spans: Array | None = None,
+    ) -> Content:
         """For any two species. The velocity is a function of those two, if they fix the state."""
-        spans = self.spans(chosen)
+        spans = self.spans(chosen) if spans is None else spans
         under = [_streamlines(velocity, spans)] if velocity else []
         across, up = (
             figures.axis(self.species[k], span=span) for k, span in zip(chosen, spans, strict=True)
@@ -163,8 +188,12 @@ class Flow:
             case "heteroclinic cycle":
                 slower = "each turn takes longer than the last"
                 return f"The orbit approaches a heteroclinic cycle: {slower}."
+            case "fixed point" if ON_A_BOUNDARY in self.answer.notes:
+                between = "The start lies between two basins"
+                return f"{between}, so the orbit runs into a saddle{self._rest(shares)}."
             case "fixed point":
-                return f"The orbit comes to rest at a fixed point{self._rest(shares)}."
+                going = "comes to rest at" if self._arrived() else "is on its way to"
+                return f"The orbit {going} a fixed point{self._rest(shares)}."
             case "chaotic":
                 exponent = wording.measured(summary["lyapunov"], summary["lyapunov_stderr"])
                 return f"The orbit is chaotic: its largest Lyapunov exponent is {exponent}."
@@ -172,16 +201,20 @@ class Flow:
                 return "The orbit grows without bound."
         return "The orbit's attractor could not be told at these values."
 
+    def _arrived(self) -> bool:
+        orbit, rest = self.states("orbit"), np.array(self.answer.summary["rest_point"])
+        return bool((abs(orbit[:, -1] - rest) <= 0.03 * abs(orbit).max(axis=1)).all())
+
     def _rest(self, shares: bool) -> str:
         rest = np.array(self.answer.summary["rest_point"])
         present = abs(rest) > 1e-15 * max(abs(rest).max(), abs(self.states("orbit")).max(initial=0))
-        left = [(self.species[k], rest[k]) for k in np.flatnonzero(present)]
+        left = [(self.species[k], rest[k]) for k in np.flatnonzero(present).tolist()]
         if not left:
             return ", where nothing is left"
         if len(left) > MOST_NAMED_IN_A_SENTENCE:
             return f", where {'all' if present.all() else len(left)} of the {len(rest)} remain"
         if shares:
-            return ": " + ", ".join(f"{wording.number(100 * x)}% {name}" for name, x in left)
+            return ": " + wording.mixture(left)
         amounts = ", ".join(f"{name} = {wording.number(x)}" for name, x in left)
         return f": {amounts}{'' if present.all() else ', and nothing else'}"
 

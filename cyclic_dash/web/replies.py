@@ -11,7 +11,7 @@ from cyclic_dash.jobs.queue import Queue
 from cyclic_dash.jobs.store import StoreError, release
 from cyclic_dash.studies.params import Params, Refusal
 from cyclic_dash.web import sliders
-from cyclic_dash.web.controls import control_props, knob_controls
+from cyclic_dash.web.controls import control_props, knob_controls, sheets_of
 from cyclic_dash.web.knobs import PREFIX, knobs_of, with_consequences
 from cyclic_dash.web.layout import view_id, view_layout
 from cyclic_dash.web.links import LONGEST_QUERY, link_by_name, link_to, open_link, whole_link
@@ -88,6 +88,7 @@ def _reply(queue: Queue, request: Request, page: Page) -> tuple[Any, dict[str, A
         "links": _links(page, state.values),
         "values": text,
         "controls": control_props(state.values, knobs),
+        "sheets": sheets_of(state.values),
         "bases": {name: knob.base for name, knob in knobs.items()},
         "knobs": None if changed or list(knobs) == list(request.bases) else knob_controls(knobs),
         "unused": list(state.values.unused()),

@@ -41,7 +41,7 @@ def _state(view: View[Any], values: Params) -> State:
         try:
             params = declared.read({**shared, **feed.given(values)})
         except Refusal as refusal:
-            if not feed.optional:
+            if not feed.is_optional(values):
                 raise
             missing[feed.name] = refusal.reason
         else:

@@ -10,7 +10,7 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.models.simplex import HEIGHT, SPECIES, from_plane, to_plane, triangular_grid
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import MUTED, SURFACE, Trace
-from cyclic_dash.web.markup import plain
+from cyclic_dash.web.markup import plain, spotted
 from cyclic_dash.web.page import Click, Content
 from cyclic_dash.web.palette import species_colours
 
@@ -33,7 +33,7 @@ def ternary(
     names = figures.line(
         *(CORNERS + np.array([[0, 0, 0], [-0.012, 0.012, -0.012]])),
         mode="text",
-        text=[f'<span style="color:{c}">●</span> {plain(name)}' for name, c in colours.items()],
+        text=[spotted(*each) for each in colours.items()],
         textposition=["bottom left", "top center", "bottom right"],
         cliponaxis=False,
         uid="corners",

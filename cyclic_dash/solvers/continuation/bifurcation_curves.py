@@ -175,7 +175,7 @@ def _outline(space: Subspace, kind: Kind, curve: Curve, special: list[Array]) ->
         name: Literal["cusp", "double zero"] = "cusp" if kind == "fold" else "double zero"
         marked.append(SpecialPoint(name, (across, up), family.states(point)))
     values = np.array(family.values(points))
-    allowed = ((points[:, :-2] > -1e-12) | family.signed).all(axis=1)
+    allowed = ((points[:, :-2] > -1e-12) | family.signed).min(axis=1)
     steps, fractions = np.divmod(np.arange(BETWEEN * (len(points) - 1)), BETWEEN)
     smooth = family.values(np.vstack([curve.between(steps, fractions / BETWEEN), points[-1]]))
     return BifurcationCurve(

@@ -83,7 +83,8 @@ def _stranded(space: Subspace, seeds: Array, known: list[Curve]) -> Iterator[Bra
             seeds = seeds[~np.any([curve.passes(u) for u in family.rotations(seeds)], axis=0)]
     for u in seeds[:, None]:
         ending: Ending = "kink" if family.kinked(u, 1e-9)[0] else "no convergence"
-        yield Branch(*family.values(u), family.states(u), _stability(family, u), [], (ending,) * 2)
+        (values,) = family.values(u)
+        yield Branch(values, family.states(u), _stability(family, u), [], (ending,) * 2)
 
 
 def _around(u: Array) -> Array:

@@ -48,7 +48,9 @@ def find_regions(curves: Iterable[Array], name_at: Callable[[float, float], str]
         for part in shapely.get_parts(shapely.union_all(named[name]))
     ]
     spans = [part.bounds[1::2] for _, part in joined]
-    finer = [np.linspace(*span, FEWEST_ROWS + 1) for span in spans if np.ptp(span) < 0.05]
+    finer = [
+        np.linspace(low, high, FEWEST_ROWS + 1) for low, high in spans if abs(high - low) < 0.05
+    ]
     levels = np.unique(np.concatenate([np.linspace(0, 1, ROWS + 1), *finer]))
     return [Region(name, *_middle(part), _strips(part, levels)) for name, part in joined]
 

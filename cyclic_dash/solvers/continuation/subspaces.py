@@ -91,7 +91,7 @@ class Subspace:
     def at_rest(self, u: Array) -> Array:
         """By all the equations, and not only those that should imply the others."""
         table = self.family.equations.relative(u, self.family.every_scale, self._snapper)
-        return (abs(table[..., : -u.shape[-1], 0]) < 1e-7).all(axis=-1)
+        return abs(table[..., : -u.shape[-1], 0]).max(axis=-1, initial=0) < 1e-7
 
     def bifurcation(self, test: Test) -> System:
         """An equilibrium at which the test is zero."""
@@ -172,7 +172,7 @@ class Subspace:
             "kink" if kink and ending == "no convergence" else ending
             for kink, ending in zip(kinked, curve.endings, strict=True)
         )
-        return Curve(curve.system, curve.points, curve.tangents, (first, last))  # type: ignore[arg-type]
+        return Curve(curve.system, curve.points, curve.tangents, (first, last))
 
 
 def zero_eigenvalue(jacobians: Array) -> Array:

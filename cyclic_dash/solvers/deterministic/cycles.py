@@ -67,11 +67,11 @@ def _fate(turn: Turn) -> Sliced[Attractor | None]:
     watch, leaps = turn.watch, 0
     while leaps < MOST_LEAPS:
         before, turn = turn, (yield from turn.onward())
-        if (vast := watch.vast(watch.amounts(turn.trace)).any(axis=0)).any():
+        if (vast := watch.vast(watch.amounts(turn.trace)).max(axis=0)).any():
             return watch.escape_of(vast)
         while turn.resolution / 100 < turn.miss < 0.1 * before.miss and turn.size > TINY:
             before, turn = turn, (yield from turn.onward())
-        if turn.size < SMALL and (rest := _into_focus(turn, before)):
+        if turn.size < SMALL and (rest := _into_focus(turn, before, first)):
             return rest
         basis, matrix = yield from turn.linearised()
         multipliers, modes = np.linalg.eig(matrix)
@@ -110,13 +110,16 @@ def _landing(turn: Turn, leap: Array) -> Sliced[Turn]:
     return turn
 
 
-def _into_focus(turn: Turn, before: Turn) -> Attractor | None:
+def _into_focus(turn: Turn, before: Turn, first: Turn) -> Attractor | None:
     """If the loop shrinks as the linearisation says, nothing is left to stop it."""
     focus = turn.centre()
     x, peaks = turn.watch.amounts(turn.trace), turn.watch.peaks
     if not focus or (abs(x - focus.point) > 2 * turn.size * peaks + 1e-9 * peaks).any():
         return None
     felt = among_present(turn.watch, focus)
+    # On a kink of the rates, the eigenvalues need not show the spiral.
+    if not felt.repels and turn.size < min(TINY, first.size / 100):
+        return rest_at(focus)
     if felt.repels or not felt.spirals:
         return None
     if turn.size < TINY:

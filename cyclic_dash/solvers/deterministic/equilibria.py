@@ -155,7 +155,9 @@ class _Search:
             others = roots.points[kept]
             if not self.newton.at_rest(0.6 * roots.points[k] + 0.4 * others, self.scales).any():
                 kept.append(k)
-        return roots[[*kept, *np.flatnonzero(extended)[:SAMPLE]]], not extended.any()
+        return roots[
+            np.append(kept, np.flatnonzero(extended)[:SAMPLE]).astype(int)
+        ], not extended.any()
 
     def _on_a_continuum(self, roots: Roots) -> Array:
         """From a little way off, Newton's method returns to a root only if that is isolated."""

@@ -162,7 +162,7 @@ class Lsoda:
 
     def _cut_at_section(self, trace: Array, step: float) -> bool:
         """Move the second row back to where the step crosses the section."""
-        rows = self._again(trace[0], np.linspace(*trace[:2, 0], 513), step, WINDOW)
+        rows = self._again(trace[0], np.linspace(trace[0, 0], trace[1, 0], 513), step, WINDOW)
         if rows is None:
             return False
         section = self._field.section

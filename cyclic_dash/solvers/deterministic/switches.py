@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cyclic_dash.models.expression import Expression, apply, names_in, parts
+from cyclic_dash.models.expression import ZERO, Expression, apply, names_in, parts
 from cyclic_dash.models.model import CLOCK, Array, Constants, Model, tabulate
 from cyclic_dash.models.operations import CONDITIONS
 
@@ -18,7 +18,7 @@ def switches_of(model: Model) -> list[Expression]:
         if part.operation in CONDITIONS or part.operation in ("floor", "ceil", "factorial"):
             found.append(part)
         elif part.operation in ("min", "max", "abs"):
-            found.append(apply("<", *(*part.operands, 0)[:2]))
+            found.append(apply("<", *(*part.operands, ZERO)[:2]))
     return found
 
 

@@ -96,7 +96,7 @@ class Watch:
         self.n, self.elapsed, self.pace = len(model.species), 0.0, _pace(model, p, start.densities)
         self.orbit.step = 0.1 / self.pace
         # Products that nothing depends on. They may pile up while the rest go round.
-        self.passive = ~model.conservation.laws.any(axis=0)
+        self.passive = abs(model.conservation.laws).sum(axis=0) == 0
         self.passive[model.slopes[1][1]] = False
         self._overhead = self._paused = 0.0
 

@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
+from scipy.linalg import null_space
 
 from cyclic_dash.models.model import Array
 
@@ -36,7 +37,7 @@ class Mixtures:
 
     @property
     def are_nash(self) -> Array:
-        return (self.leads <= 0).all(axis=1)
+        return self.leads.max(axis=1) <= 0
 
     @cached_property
     def joined(self) -> list[tuple[int, int]]:
@@ -123,6 +124,17 @@ class Supports:
             points = np.zeros((len(shares), n))
             points[:, kept[kept < n]] = shares
             yield points[(shares > 1e-10).all(axis=1)]
+
+    @cached_property
+    def contractive(self) -> bool:
+        """Whether z·Az ≤ 0 for every change z of shares, as in a zero-sum game.
+
+        The Nash equilibria then attract every orbit under best response, Smith's dynamic and BNN
+        (Hofbauer and Sandholm 2009).
+        """
+        moves = null_space(self._member.T)
+        form = moves.T @ (self.payoffs + self.payoffs.T) @ moves
+        return bool(np.linalg.eigvalsh(form).max() < TIE)
 
     def is_ess(self, point: Array, tied: Array) -> bool:
         """For a Nash equilibrium: every other best reply z away from it must have z·Az < 0.

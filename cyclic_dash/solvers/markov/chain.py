@@ -64,7 +64,7 @@ def chain_on(firing: Firing, states: Array) -> Chain:
     propensities = firing.propensities(states, strict=False)
     propensities[faults := ~np.isfinite(propensities)] = 0
     targets = neighbours(firing.model, states)
-    return Chain(firing.model, states, targets, propensities, faults.any(axis=0), firing)
+    return Chain(firing.model, states, targets, propensities, faults.sum(axis=0) > 0, firing)
 
 
 def codes_of(states: Array) -> Array:

@@ -36,7 +36,7 @@ def affordable(transitions: Any, dimensions: int) -> bool:
 
 
 def inverse_of(matrix: Any) -> Solve:
-    return splu(  # type: ignore[no-any-return]
+    return splu(
         sparse.csc_array(matrix),
         permc_spec="MMD_AT_PLUS_A",
         diag_pivot_thresh=0,

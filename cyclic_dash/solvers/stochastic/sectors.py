@@ -77,7 +77,7 @@ def sectors_of_focus(model: Model, p: Constants, size: float, focus: Array) -> S
     if _three_alike(model) and np.ptp(focus) <= 1e-7 * focus.max():
         forwards = abs(plane @ _THIRDS.conj()) > abs(plane @ _THIRDS)
         return LEADER if forwards else _LEADER_IN_REVERSE
-    return _sectors(plane, size * plane @ focus)
+    return _sectors(plane, complex(size * plane @ focus))
 
 
 def sectors_of_cycle(model: Model, p: Constants, size: float, turn: Array) -> Sectors:
@@ -101,12 +101,12 @@ def sectors_of_cycle(model: Model, p: Constants, size: float, turn: Array) -> Se
         clear[: len(rest_points)] *= MUCH_CLEARER
         best = clear.argmax()
         found.append((clear[best], turns[best], plane, centres[best]))
-    clearance, turns, plane, centre = max(found, key=lambda each: each[0], default=(0,) * 4)
-    if not clearance > 0:
+    if not any(clearance > 0 for clearance, *_ in found):
         raise Declined(
             "A noisy period needs a cycle that goes once round some centre, and this one loops "
             "more often in every plane that was tried."
         )
+    _, turns, plane, centre = max(found, key=lambda each: each[0])
     if turns < 0:
         plane, centre = np.conj(plane), np.conj(centre)
     return _sectors(plane, size * centre)
@@ -120,7 +120,7 @@ def _sectors(plane: Array, centre: complex) -> Sectors:
     """The complex number plane·counts − centre turns anticlockwise."""
     used = np.flatnonzero(plane).tolist()
     weights = np.outer(_THIRDS[:2].conj(), [*plane[used], -centre]).real
-    terms = [*map(count, used), 1.0]
+    terms: list[Expression | float] = [*map(count, used), 1.0]
     a, b = (
         total(limit(row * len(terms) + k) * term for k, term in enumerate(terms)) for row in (0, 1)
     )

@@ -93,7 +93,7 @@ def run(params: FixationParams) -> Iterator[Answer]:
         "abundance": {"strategy": np.array(names), "abundance": shares},
     }
     note = (
-        f"Beyond N = {fixation.LARGEST_CHAIN} the Wright–Fisher chances come from the diffusion limit"
+        f"Beyond N = {fixation.LARGEST_CHAIN} the Wright–Fisher chances are the diffusion limit's"
         + (", which is only rough under selection as strong as this." if strongest > WEAK else ".")
     )
     limit = generations and size > fixation.LARGEST_CHAIN

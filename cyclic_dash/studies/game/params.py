@@ -109,6 +109,7 @@ class GameParams(Payoffs):
             formulas=True,
             square=False,
             optional=True,
+            follows=True,
             help="What each column earns against each row, if the columns are another population.",
         ),
     ] = None
@@ -134,6 +135,7 @@ class GameParams(Payoffs):
             2,
             MOST_STRATEGIES,
             optional=True,
+            follows=True,
             help="The rate at which each row turns into each column, on top of μ.",
         ),
     ] = None
@@ -166,9 +168,9 @@ class GameParams(Payoffs):
 
     def implied(self) -> Mapping[str, Any]:
         names, columns = self.payoff.rows, self.payoff.columns
-        same = self.payoff.opponent or Matrix(
-            tuple(zip(*self.payoff.cells, strict=True)), names, columns
-        )
+        square = self.payoff.shape[0] == self.payoff.shape[1]
+        mirrored = tuple(zip(*self.payoff.cells, strict=True)) if square else self.payoff.cells
+        same = self.payoff.opponent or Matrix(mirrored, names, columns)
         zeros = Matrix((("0",) * self.payoff.shape[0],) * self.payoff.shape[0], names, names)
         return {**super().implied(), "opponent": same, "mutations": zeros}
 

@@ -60,14 +60,14 @@ def _at_equilibria(
     params: GameParams, game: Supports, nash: Mixtures, placed: Callable[[Array], Array]
 ) -> Sliced[Equilibria]:
     """A regular ESS attracts under each of these dynamics (Sandholm 2010). Others are pushed."""
-    points, crowded = [], {k for pair in nash.joined for k in pair}
+    points, crowded = list[Equilibrium](), {k for pair in nash.joined for k in pair}
     for k, (point, tied) in enumerate(zip(nash.points, nash.tied, strict=True)):
-        if (tied == (point > 0)).all() and game.is_ess(point, tied):
+        if game.contractive or ((tied == (point > 0)).all() and game.is_ess(point, tied)):
             verdict = "stable"
         else:
             verdict = _pushed(params, placed(point)) if k < MOST_PUSHED else "undecided"
-            verdict = "neutral" if verdict == "stable" and k in crowded else verdict
             yield 0
+        verdict = "neutral" if verdict == "stable" and k in crowded else verdict
         points.append(_kinked(placed(point), verdict))
     return Equilibria(points, not crowded, game.complete)
 

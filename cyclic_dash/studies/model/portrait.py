@@ -36,7 +36,7 @@ class Portrait:
     attractor: Attractor | None = None
 
     def consistent(self) -> "Portrait":
-        """The orbit and its attractor are integrated apart, and rounding can part them at a saddle."""
+        """The orbit and its attractor are integrated apart, and may part ways at a saddle."""
         attractor, orbit = self.attractor, self.orbit
         if not (
             attractor and attractor.kind == "fixed point" and attractor.state and self.equilibria

@@ -41,7 +41,7 @@ def telling_duration(model: Model, attractor: Attractor | None) -> float:
     if attractor.period:
         duration = TURNS * attractor.period
     elif attractor.kind == "chaotic" and attractor.lyapunov:
-        duration = 25 / attractor.lyapunov
+        duration = 12 / attractor.lyapunov
     elif attractor.kind == "fixed point" and attractor.state:
         duration = _settling_time(model, attractor.state.densities, pace)
     else:

@@ -68,7 +68,7 @@ def sheet_of_source(text: str, formulas: bool, depth: int = 0) -> Sheet | None:
 
 
 def _call(text: str) -> tuple[str, str, str] | None:
-    """If one pair of brackets ends the text: the name before them, their kind, and their content."""
+    """If one pair of brackets ends the text: the name before them, their kind and content."""
     text = text.strip()
     found = re.fullmatch(r"([^\W\d][\w.]*|)\s*(?:\{_*\}(?=[(\[]))?([(\[{])(_*)[)\]}]", masked(text))
     if not found:

@@ -51,7 +51,7 @@ def run(params: PathParams) -> Iterator[Answer]:
 
 
 def _absorption(names: Sequence[str], counts: Array, time: float, lost: bool) -> str:
-    left = " and ".join(names[k] for k in np.flatnonzero(counts))
+    left = " and ".join(names[k] for k in np.flatnonzero(counts).tolist())
     if not lost:
         return f"Nobody has a reason to change from t = {time:.4g} on, so {left} stay as they are."
     return f"The population was absorbed at t = {time:.4g}, with {left} left: its run ends there."

@@ -3,6 +3,7 @@
 from cyclic_dash.web.pages import (
     bifurcation,
     current,
+    game,
     lattice,
     model,
     period,
@@ -13,5 +14,15 @@ from cyclic_dash.web.pages import (
 
 PAGES = {
     module.PAGE.name: module.PAGE
-    for module in (simplex, period, quasi_cycles, lattice, bifurcation, current, model, validation)
+    for module in (
+        simplex,
+        period,
+        quasi_cycles,
+        lattice,
+        bifurcation,
+        current,
+        game,
+        model,
+        validation,
+    )
 }

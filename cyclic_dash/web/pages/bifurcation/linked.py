@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
+from cyclic_dash.solvers.continuation.axes import Window
 from cyclic_dash.studies.bifurcation.branch import High, Low, usual_window
-from cyclic_dash.studies.bifurcation.families import FREE, Window
+from cyclic_dash.studies.bifurcation.families import FREE
 from cyclic_dash.studies.bifurcation.regions import PLANES, Across, Plane, RegionsParams, Up
 from cyclic_dash.studies.params import Params
 from cyclic_dash.web import figures

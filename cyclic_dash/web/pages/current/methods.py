@@ -59,7 +59,7 @@ def draw_method(method: str, answer: Answer, values: CurrentControls) -> Scene:
     panels = {"table": figures.table(HEAD, _rows(method, answer, values))}
     if traces := list(_angles(method, answer, values)):
         panels["angle"] = _angle_plot(traces, values)
-    extras, system, drawn = {}, values.system(), []
+    extras, system, drawn = {}, values.system(), list[figures.Trace]()
     if method == values.pictured and answer.final:
         drawn, extras["streamlines"] = picture.stationary_state(answer, values)
     if ellipse := answer.tables.get("ellipse"):

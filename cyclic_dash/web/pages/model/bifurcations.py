@@ -110,7 +110,7 @@ def move_there(values: Branching, click: Click) -> Edits:
     )
 
 
-def _whole_window(values: Branching) -> Edits:
+def whole_window(values: Branching) -> Edits:
     return dict(zip(("low", "high"), values.window(), strict=True))
 
 
@@ -119,7 +119,7 @@ VIEW: View[Any] = View(
     title="Bifurcations",
     params=BranchControls,
     controls=("model", "vary", "low", "high", "species", "values"),
-    feeds=(Feed("branches", model_branch.STUDY, draw, given=_whole_window, optional=True),),
+    feeds=(Feed("branches", model_branch.STUDY, draw, given=whole_window, optional=True),),
     panels=(
         Panel(
             "branches", "Rest points, and the least and most round each cycle. Click to go there"

@@ -83,14 +83,7 @@ def _line(flow: Flow, model: Model) -> Content:
     velocity, (span,) = _velocity(model, [0]), flow.spans([0])
     if velocity is None:
         return figures.blank("With one species, and rates that change, there is only the orbit.")
-    x = np.linspace(*span, 300)[None]
-    marks = flow.traces(lambda states: np.vstack([states, 0 * states]))
-    return figures.figure(
-        [figures.line(x[0], velocity(x)[0], colour=figures.SERIES[3]), *marks],
-        caption=CLICKABLE,
-        xaxis=figures.axis(model.species[0], span=span),
-        yaxis=figures.axis("rate of change", zeroline=True, zerolinecolor=figures.MUTED),
-    )
+    return flow.line(velocity, span, CLICKABLE)
 
 
 def _sizes(model: Model) -> Array:

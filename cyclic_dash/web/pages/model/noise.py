@@ -1,7 +1,7 @@
 """The user's model in whole individuals: single runs, and the mean and spread of many."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -36,7 +36,7 @@ def draw(answer: Answer, values: NoiseControls) -> Scene:
         return Scene()
     shown, styles = values.shown(), species_styles(values.network().species)
 
-    def lines(table: str, width: float, *, named: bool = False, **more: float) -> list[Trace]:
+    def lines(table: str, width: float, *, named: bool = False, **more: Any) -> list[Trace]:
         columns = answer.tables[table]
         return [
             figures.line(columns["t"], y, name * named, width=width, **styles[name], **more)
@@ -68,7 +68,7 @@ def _spread(answer: Answer, species: str, colour: str) -> list[Trace]:
             np.nan_to_num(shares_of(table, each, species=[species])[0]) for each in ("", "sd ")
         )
         edges = np.append(t, t[::-1]), np.append(mean + sd, (mean - sd)[::-1])
-        band = {"fill": "toself", "fillcolor": colour, "opacity": 0.2, "hoverinfo": "skip"}
+        band: Trace = {"fill": "toself", "fillcolor": colour, "opacity": 0.2, "hoverinfo": "skip"}
         traces.insert(0, figures.line(*edges, "one standard deviation", width=0, **band))
         traces.append(figures.points(t[every], mean[every], "mean", colour=colour, size=8))
     return traces

@@ -40,7 +40,7 @@ def _finding(answer: Answer) -> str:
     return f"The ODE settles, but noise keeps {species} cycling, at Ω = {peak}."
 
 
-SIMULATION = Feed(
+SIMULATION: Feed[SpectrumControls] = Feed(
     "simulation",
     model_spectrum.STUDY,
     partial(draw, False),

@@ -11,12 +11,13 @@ from cyclic_dash.models.simplex import SPECIES, to_plane
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.fields import Switch
+from cyclic_dash.studies.game.game import MOST_ORBITS
 from cyclic_dash.studies.simplex import simplex, simplex_path
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary
 from cyclic_dash.web.figures import SIMULATED
 from cyclic_dash.web.layout import button
-from cyclic_dash.web.page import Click, Edits, Feed, Panel, Preset, Scene, View
+from cyclic_dash.web.page import Click, Edits, Feed, Panel, Preset, Scene, View, new_seed
 from cyclic_dash.web.portraits import Flow, Scale
 
 
@@ -29,7 +30,7 @@ class SimplexControls(simplex.SimplexParams, simplex_path.PathParams):
 
 
 def draw_mean_field(answer: Answer, values: SimplexControls) -> Scene:
-    flow = Flow(answer, SPECIES)
+    flow = Flow(answer, values.names(), SPECIES)
     velocity = partial(IMITATION.drift, p=imitation_constants(values.matrix(), values.mu))
     rarest, width = (-np.log10(values.N), 2) if values.simulate else (-1, 3)
     panels = {
@@ -47,7 +48,9 @@ def draw_simulation(answer: Answer, values: SimplexControls) -> Scene:
     name = f"N = {wording.population(values.N)}"
     panels = {
         "simplex": figures.figure([ternary.path(shares, name, colour=SIMULATED, width=1.3)]),
-        "series": figures.figure(figures.species_dots(path["t"], heights, name)),
+        "series": figures.figure(
+            figures.species_dots(path["t"], heights, name, species=values.names())
+        ),
     }
     reactions = (
         "imitates whoever earns more"
@@ -61,7 +64,7 @@ def launch_orbit(values: SimplexControls, click: Click) -> Edits:
     start = ternary.clicked_shares(click) if click.panel == "simplex" else None
     if start is None:
         return {}
-    return {"start": start, "orbits": (*values.orbits, values.start)[-simplex.MOST_ORBITS :]}
+    return {"start": start, "orbits": (*values.orbits, values.start)[-MOST_ORBITS:]}
 
 
 MOBILIA = "epsilon=1.225&start=0.25,0.4,0.35"
@@ -97,7 +100,7 @@ VIEW = View(
     on_click=launch_orbit,
     actions={
         "Clear orbits": lambda values: {"orbits": ()},
-        "New simulation": lambda values: {"simulate": True, "seed": values.seed + 1},
+        "New simulation": lambda values: {"simulate": True, **new_seed(values)},
     },
     script="play",
     toolbar=(button("Play", play=""),),
