@@ -3,6 +3,7 @@
 import { colour, element, setText } from "./dom.mjs";
 import { typeset } from "./mathml.mjs";
 import { forget, redraw } from "./redraw.mjs";
+import { withoutReplaced } from "./stand_ins.mjs";
 import { NARROW_PIXELS, template } from "./template.mjs";
 
 const STALE_OPACITY = 0.3;
@@ -57,7 +58,7 @@ async function drawFigure(plot, figures, revision, onClick, hurried) {
   // Several feeds may draw the same frame. Of traces that share a uid, the last is kept.
   const kept = traces.filter(({ uid }, k) => !uid || k === traces.findLastIndex((each) => each.uid === uid));
   // Left to plotly, zorder erases the axes' lines.
-  const data = kept.sort((a, b) => (a.zorder ?? 0) - (b.zorder ?? 0)).map(({ zorder, ...trace }) => trace);
+  const data = withoutReplaced(kept).sort((a, b) => (a.zorder ?? 0) - (b.zorder ?? 0)).map(({ zorder, ...trace }) => trace);
   const { narrow, ...layout } = Object.assign({}, ...figures.map((figure) => figure.layout).reverse());
   for (const key of ["shapes", "annotations"]) {
     layout[key] = figures.flatMap((figure) => figure.layout[key] ?? []);

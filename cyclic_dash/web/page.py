@@ -61,6 +61,8 @@ class Feed(Generic[V]):
     given: Callable[[V], Edits] = lambda values: {}
     # If the study refuses the values, the page takes them anyway and notes why this is missing.
     optional: bool | Callable[[V], bool] = False
+    # The feed whose job must end before this one's starts.
+    after: str = ""
     # The page does not run it. Export does when asked, so it should take a second or two at most.
     export_only: bool = False
 

@@ -40,7 +40,10 @@ def look(queue: Queue, watch: Watch) -> dict[str, Any]:
         watch.jobs = {name: state.jobs[name] for name in asked}
     reports = []
     # The others wait their turn here, so that the queue need not turn them away.
-    admitted = list(dict.fromkeys(job.key for job in watch.jobs.values()))[:JOBS_AT_ONCE]
+    due = [
+        each for each in state.feeds() if each.name in watch.jobs and each.after not in watch.jobs
+    ]
+    admitted = list(dict.fromkeys(watch.jobs[each.name].key for each in due))[:JOBS_AT_ONCE]
     for feed in state.feeds():
         if job := watch.jobs.get(feed.name):
             try:

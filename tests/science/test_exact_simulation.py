@@ -7,7 +7,14 @@ from scipy.sparse.linalg import expm_multiply
 
 from cyclic_dash.models.papers import SCHEMES
 from cyclic_dash.models.simplex import triangular_grid
-from cyclic_dash.solvers.kernels.random import STRIDE, draw, logarithm, streams, two_uniforms
+from cyclic_dash.solvers.kernels.random import (
+    STRIDE,
+    draw,
+    exponential,
+    logarithm,
+    streams,
+    two_uniforms,
+)
 from cyclic_dash.solvers.markov.chain import build_chain
 from cyclic_dash.solvers.markov.master import NotUnique, stationary
 from cyclic_dash.solvers.stochastic.gillespie import exact
@@ -37,6 +44,14 @@ def test_the_draws_are_splitmix64s():
 def test_the_logarithm_matches_libm():
     x = np.append(variates(1, 200_000)[1], [2.0**-53, 1 - 2.0**-53, 0.5**0.5, 1e-300, 1e300])
     assert abs(logarithm(x) / np.log(x) - 1).max() < 1e-15
+
+
+def test_a_wait_is_the_logarithm_of_its_bits():
+    bits = np.append(np.random.default_rng(1).integers(0, 2**32, 200_000), [0, 1, 2, 2**32 - 1])
+    exact = -np.log((bits | 1) / 2**32)
+    found = exponential(bits.astype(np.uint32))
+    assert found == pytest.approx(exact, rel=1e-6, abs=1e-7)
+    assert found.min() >= 0
 
 
 @pytest.mark.parametrize("lag", [0, 1])

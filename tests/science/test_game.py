@@ -10,7 +10,6 @@ from scipy.integrate import solve_ivp
 from scipy.special import softmax
 
 import cyclic_dash
-from cyclic_dash.models.games import DYNAMICS
 from cyclic_dash.solvers.games.supports import Supports
 
 BAD_RPS = "0 -2 1; 1 0 -2; -2 1 0"
@@ -61,7 +60,7 @@ def test_hawks_and_doves_settle_at_value_over_cost(dynamic):
     assert (found["rest_point"], found["n_stable"]) == (pytest.approx([0.4, 0.6]), 1)
 
 
-@pytest.mark.parametrize("dynamic", DYNAMICS.keys() - {"best-response"})
+@pytest.mark.parametrize("dynamic", ["replicator", "logit", "smith", "bnn"])
 def test_a_dynamic_follows_its_equation(dynamic):
     payoffs, start = np.random.default_rng(3).normal(size=(4, 4)), [0.1, 0.2, 0.3, 0.4]
 

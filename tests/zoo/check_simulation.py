@@ -1,4 +1,4 @@
-"""Exact and Langevin ensembles, beside equations that are built from the specimen's Python."""
+"""Simulated ensembles, beside equations that are built from the specimen's Python."""
 
 import numpy as np
 import pytest
@@ -60,9 +60,9 @@ def in_large_numbers(specimen, method, size, runs):
     assert_moments(counts, size * orbit[:, -1], np.sqrt(size * variances), slack=0.5)
 
 
-def exact_ensemble(specimen):
+def exact_ensemble(specimen, method="ssa"):
     if specimen.name in LARGE:
-        in_large_numbers(specimen, "ssa", LARGE[specimen.name], 128)
+        in_large_numbers(specimen, method, LARGE[specimen.name], 128)
         return
     end = specimen.duration * SHORTER.get(specimen.name, 1)
     states, generator = plain_equation(specimen, CEILING.get(specimen.name, np.inf))
@@ -70,10 +70,10 @@ def exact_ensemble(specimen):
         p = expm(generator.toarray() * end)[0]
     else:
         p = expm_multiply(generator.T * end, np.eye(1, states.shape[1])[0])
-    counts = final_counts(specimen, "ssa", specimen.size, end, 2048, None)
+    counts = final_counts(specimen, method, specimen.size, end, 2048, specimen.x0[:, None])
     assert_moments(counts, *moments(states, p))
     if specimen.name == "annihilation":
-        assert final_counts(specimen, "ssa", 1, 1e3, 64, None) == pytest.approx(1)
+        assert final_counts(specimen, method, 1, 1e3, 64, specimen.x0[:, None]) == pytest.approx(1)
 
 
 def langevin_ensemble(specimen):
@@ -81,4 +81,8 @@ def langevin_ensemble(specimen):
     in_large_numbers(specimen, "sde", size, 256)
 
 
-CHECKS = {exact_ensemble: (), langevin_ensemble: ()}
+def leaping_ensemble(specimen):
+    exact_ensemble(specimen, "leap")
+
+
+CHECKS = {exact_ensemble: (), leaping_ensemble: (), langevin_ensemble: ()}

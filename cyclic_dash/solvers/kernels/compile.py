@@ -44,9 +44,18 @@ def _select_scalar(condition, one, other):  # type: ignore[no-untyped-def]
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use. It runs without the interpreter lock."""
+    return _compiled(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so is spared counting its references to arrays."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
     fingerprint = hashlib.sha256("\n".join(_ingredients(function)).encode()).hexdigest()
     function.__qualname__ = f"{function.__name__}_{fingerprint[:16]}"
-    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, **OPTIONS, **options)(function)
     dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
 

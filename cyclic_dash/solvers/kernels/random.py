@@ -19,6 +19,7 @@ _MANTISSA = np.uint64(2**52 - 1)
 _BITS_OF_ONE = np.float64(1).view(np.uint64)
 _BITS_OF_ROOT_HALF = np.float64(math.sqrt(0.5)).view(np.uint64)
 _BITS_OF_TWO_TO_52 = np.float64(2**52).view(np.uint64)
+_SINGLE_ROOT_HALF = np.float32(math.sqrt(0.5)).view(np.int32)
 _LN_2 = math.log(2)
 
 
@@ -54,6 +55,23 @@ def two_uniforms(bits: Any) -> tuple[Any, Any]:
     """
     swapped = (bits << np.uint64(32)) | (bits >> np.uint64(32))
     return uniform(bits), uniform(swapped) + 2.0**-53
+
+
+@inline
+def exponential(half: Any) -> Any:
+    """A variate of mean 1 from a draw's lower half, in single precision, which is twice as fast.
+
+    It is −ln u for an odd multiple u of 2⁻³², to a relative error of 10⁻⁶ or an absolute one of
+    10⁻⁷. So no wait is longer than 22 means, which a chance of 2×10⁻¹⁰ would be.
+    """
+    single, word = np.float32, np.int32
+    u = single(word(half >> np.uint32(1))) + single(0.5)
+    shifted = word(single(u).view(word) - _SINGLE_ROOT_HALF)
+    m = word((shifted & word(2**23 - 1)) + _SINGLE_ROOT_HALF).view(single)
+    s = (single(1) - m) / (single(1) + m)
+    z = s * s
+    series = single(2) + z * (single(2 / 3) + z * (single(2 / 5) + z * single(2 / 7)))
+    return single(word(31 - (shifted >> word(23)))) * single(_LN_2) + s * series
 
 
 @inline

@@ -12,22 +12,22 @@ import numpy as np
 from numba.cpython.unsafe.tuple import tuple_setitem
 
 from cyclic_dash.models.expression import ZERO, Expression
-from cyclic_dash.models.model import Components, Constants, Model
+from cyclic_dash.models.model import Array, Components, Constants, Model
 from cyclic_dash.models.program import Program
-from cyclic_dash.solvers.kernels.compile import inline, kernel
+from cyclic_dash.solvers.kernels.compile import inline, lean_kernel
 from cyclic_dash.solvers.kernels.inlining import inlined
-from cyclic_dash.solvers.kernels.random import (
-    STRIDE,
-    draw,
-    finish_logarithm,
-    reduce_for_logarithm,
-    two_uniforms,
-)
+from cyclic_dash.solvers.kernels.random import STRIDE, draw, exponential, uniform
 from cyclic_dash.solvers.kernels.rows import copy_row, count_passed, run_rows
 from cyclic_dash.solvers.stochastic.lanes import LANES, STEPS_PER_CALL, column
 from cyclic_dash.solvers.stochastic.network import Network, interpreted
 from cyclic_dash.solvers.stochastic.process import Process, Step, Stepper, inlined_stepper
 from cyclic_dash.solvers.stochastic.regions import Regions
+
+# A choice among jumps is slow in vectors, and a shift is fast. So a species' changes are the
+# hexadecimal digits of one word, and each is the first digit of a float: 0 or ±1/_WHOLE.
+_WHOLE = 2.0**255
+_DIGITS = {0: "0", 1: "3", -1: "b"}
+_FIRST_DIGIT = np.uint64(0xF << 60)
 
 
 def exact(process: Process, regions: Regions) -> Stepper:
@@ -47,22 +47,21 @@ def draw_events(batch: Any) -> None:
     """Each lane's next `pick`, which is uniform, and `wait`, which is exponential."""
     # Short loops, because one long chain of dependent operations stalls the core.
     for lane in range(LANES):
-        batch.pick[lane], batch.wait[lane] = two_uniforms(draw(batch.stream[lane]))
+        bits = draw(batch.stream[lane])
+        batch.pick[lane], batch.half[lane] = uniform(bits), np.uint32(bits)
     for lane in range(LANES):
-        batch.exponent[lane], batch.wait[lane] = reduce_for_logarithm(batch.wait[lane])
-    for lane in range(LANES):
-        batch.wait[lane] = -finish_logarithm(batch.exponent[lane], batch.wait[lane])
+        batch.wait[lane] = exponential(batch.half[lane])
 
 
 @inline
-def _note_event(batch: Any, lane: int, moves: bool) -> None:
-    # A plain choice would compile to a masked store, which is slow without AVX-512.
-    batch.clock[lane] = max(batch.clock[lane], batch.due[lane] if moves else 0.0)
+def _note_event(batch: Any, lane: int, delay: float, moves: bool) -> None:
+    # Sums, because a choice would compile to a masked store, which is slow without AVX-512.
+    batch.clock[lane] += delay if moves else 0.0
     batch.stream[lane] += STRIDE if moves else np.uint64(0)
     batch.steps[lane] += 1.0 if moves else 0.0
 
 
-@kernel
+@lean_kernel
 def _interpreted_step(batch: Any, network: Network, steps: int) -> None:
     rows, sums, changed, changes = network.rows, network.outputs, network.changed, network.changes
     total, label, clamps = sums[-1], network.label, network.clamps
@@ -77,13 +76,14 @@ def _interpreted_step(batch: Any, network: Network, steps: int) -> None:
         for lane in range(LANES):
             rate = batch.sums[0, lane]
             # The last term is NaN if the rate is infinite.
-            due = batch.clock[lane] + batch.wait[lane] / (rate * network.size) + 0.0 * rate
+            delay = batch.wait[lane] / (rate * network.size) + 0.0 * rate
+            due = batch.clock[lane] + delay
             batch.due[lane], batch.label[lane] = due, batch.sums[1, lane]
             moves = (due < batch.deadline[lane]) & (batch.label[lane] == batch.home[lane])
             # A halted lane aims past every sum, at the jump that changes nothing.
             batch.pick[lane] = max(batch.pick[lane] * rate, 0.0 if moves else np.inf)
             batch.clamps[lane] += 1.0 if moves & (batch.sums[2, lane] > 0) else 0.0
-            _note_event(batch, lane, moves)
+            _note_event(batch, lane, delay, moves)
         count_passed(batch.chosen, batch.pick, rows, sums)
         for entry in range(len(changed)):
             for lane in range(LANES):
@@ -93,15 +93,19 @@ def _interpreted_step(batch: Any, network: Network, steps: int) -> None:
         copy_row(batch.counts, s, rows, s)
 
 
+def _table_of(changes: Array) -> np.uint64:
+    return np.uint64(int("".join(_DIGITS[each] for each in changes).ljust(16, "0"), 16))
+
+
 @cache
-def direct_method(model: Model) -> tuple[Callable[..., Components], Callable[..., Components]]:
-    """The two halves of choosing an event, for use inside kernels.
+def direct_method(model: Model) -> tuple[Callable[..., Any], ...]:
+    """The three stages of an event, for use inside kernels.
 
     Their loops have constant bounds, so they unroll, and the tuples live in registers.
     """
     rates, jumps, clamped = inlined(model.rates), model.stoichiometry, model.clamped
     reactions, species = jumps.shape
-    last_jump = tuple(jumps[-1].tolist())
+    tables = tuple(map(_table_of, jumps.T))
 
     @inline
     def running_sums(counts: Components, p: Constants, per_capita: float) -> Components:
@@ -121,44 +125,50 @@ def direct_method(model: Model) -> tuple[Callable[..., Components], Callable[...
         return sums, negative
 
     @inline
-    def chosen_jump(sums: Components, pick: float) -> Components:
+    def choose(sums: Components, pick: float) -> Any:
         """The first jump whose running sum exceeds the target. None of rate zero can."""
-        target, jump = pick * sums[-1], last_jump
-        for k in range(reactions - 2, -1, -1):
-            for s in range(species):
-                jump = tuple_setitem(jump, s, jumps[k, s] if target < sums[k] else jump[s])
-        return jump
+        target, passed = pick * sums[-1], np.uint64(0)
+        for k in range(reactions - 1):
+            passed += np.uint64(target >= sums[k])
+        return passed
 
-    return running_sums, chosen_jump
+    @inline
+    def after(counts: Components, chosen: Any, moves: bool) -> Components:
+        for s in range(species):
+            bits = (tables[s] << (chosen << np.uint64(2))) & _FIRST_DIGIT
+            change = np.uint64(bits).view(np.float64) * (_WHOLE if moves else 0.0)
+            counts = tuple_setitem(counts, s, counts[s] + change)
+        return counts
+
+    return running_sums, choose, after
 
 
 @cache
 def _inlined_step(model: Model, labelling: Program) -> Step:
     label = inlined(labelling)
-    running_sums, chosen_jump = direct_method(model)
-    reactions, species = model.stoichiometry.shape
-    no_counts, no_sums, clamped = (0.0,) * species, (0.0,) * reactions, model.clamped
+    running_sums, choose, after = direct_method(model)
+    species, clamped = len(model.species), model.clamped
+    no_counts = (0.0,) * species
 
     @inline
     def consider(batch: Any, lane: int, p: Constants, size: float) -> None:
         sums, negative = running_sums(column(batch.counts, lane, no_counts), p, 1 / size)
-        for k in range(reactions):
-            batch.sums[k, lane] = sums[k]
-        batch.due[lane] = batch.clock[lane] + batch.wait[lane] / (sums[-1] * size)
+        batch.chosen[lane], batch.total[lane] = choose(sums, batch.pick[lane]), sums[-1]
         if clamped:
             batch.negative[lane] = 1.0 if negative else 0.0
 
     @inline
-    def commit(batch: Any, lane: int, limits: Constants) -> None:
-        counts, due = column(batch.counts, lane, no_counts), batch.due[lane]
-        jump = chosen_jump(column(batch.sums, lane, no_sums), batch.pick[lane])
+    def commit(batch: Any, lane: int, size: float, limits: Constants) -> None:
+        counts = column(batch.counts, lane, no_counts)
+        delay = batch.wait[lane] / (batch.total[lane] * size)
+        batch.due[lane] = due = batch.clock[lane] + delay
         moves = (due < batch.deadline[lane]) & (label(counts, limits)[0] == batch.home[lane])
-        taken = 1.0 if moves else 0.0
+        counts = after(counts, batch.chosen[lane], moves)
         for s in range(species):
-            batch.counts[s, lane] = counts[s] + taken * jump[s]
-        _note_event(batch, lane, moves)
+            batch.counts[s, lane] = counts[s]
+        _note_event(batch, lane, delay, moves)
         if clamped:
-            batch.clamps[lane] += taken * batch.negative[lane]
+            batch.clamps[lane] += batch.negative[lane] if moves else 0.0
 
     @inline
     def step(batch: Any, rules: Any, steps: int) -> None:
@@ -168,7 +178,7 @@ def _inlined_step(model: Model, labelling: Program) -> Step:
             for lane in range(LANES):
                 consider(batch, lane, p, size)
             for lane in range(LANES):
-                commit(batch, lane, limits)
+                commit(batch, lane, size, limits)
         for lane in range(LANES):
             batch.label[lane] = label(column(batch.counts, lane, no_counts), limits)[0]
 

@@ -62,7 +62,9 @@ def new_batches(model: Model, count: int) -> Array:
             ("stream", np.uint64, LANES),
             # Scratch space for the stages of a step.
             ("pick", np.float64, LANES),
-            ("wait", np.float64, LANES),
+            ("half", np.uint32, LANES),
+            ("wait", np.float32, LANES),
+            ("total", np.float64, LANES),
             ("exponent", np.float64, LANES),
             ("negative", np.float64, LANES),
             ("chosen", np.uint64, LANES),

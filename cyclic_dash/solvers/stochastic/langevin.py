@@ -16,7 +16,7 @@ from numba.cpython.unsafe.tuple import tuple_setitem
 from cyclic_dash.models.expression import ZERO
 from cyclic_dash.models.model import Array, Components, Constants, Model
 from cyclic_dash.models.program import Program
-from cyclic_dash.solvers.kernels.compile import inline, kernel
+from cyclic_dash.solvers.kernels.compile import inline, lean_kernel
 from cyclic_dash.solvers.kernels.inlining import inlined
 from cyclic_dash.solvers.kernels.random import STRIDE, draw
 from cyclic_dash.solvers.kernels.rows import copy_row, run_rows
@@ -52,7 +52,7 @@ def _may_move(batch: Any, lane: int, label: float, dt: float) -> Any:
     return (batch.due[lane] < batch.deadline[lane] + dt / 2) & (label == batch.home[lane])
 
 
-@kernel
+@lean_kernel
 def _interpreted_step(batch: Any, network: Network, steps: int) -> None:
     rows, rates, dt, span = network.rows, network.outputs, network.dt, network.dt * network.size
     # How far each jump goes in a step, and how far its rate at the start would take it.
@@ -63,7 +63,7 @@ def _interpreted_step(batch: Any, network: Network, steps: int) -> None:
             copy_row(rows, s, batch.counts, s)
         run_rows(network.code, rows)
         for lane in range(LANES):
-            batch.label[lane], batch.wait[lane] = rows[network.label, lane], 0.0
+            batch.label[lane], batch.total[lane] = rows[network.label, lane], 0.0
             batch.negative[lane] = rows[network.clamps, lane]
         for k in range(len(rates)):
             if k % 64 == 0:
@@ -74,7 +74,7 @@ def _interpreted_step(batch: Any, network: Network, steps: int) -> None:
                 expected[k, lane] = mean = rows[rate, lane] * span
                 kick = math.sqrt(mean)
                 extents[k, lane] = mean + (kick if batch.chosen[lane] & bit else -kick)
-                batch.wait[lane] += mean
+                batch.total[lane] += mean
         _shift(batch, network, extents, batch.pick)
         run_rows(network.code, rows)
         for k in range(len(rates)):
@@ -88,7 +88,7 @@ def _interpreted_step(batch: Any, network: Network, steps: int) -> None:
             _shift(batch, network, extents, batch.exponent)
         for lane in range(LANES):
             # The last term is NaN if a rate is unfit.
-            total = batch.wait[lane]
+            total = batch.total[lane]
             batch.due[lane] = batch.clock[lane] + (dt if total > 0 else math.inf) + 0.0 * total
             moves = _may_move(batch, lane, batch.label[lane], dt)
             clamped = (batch.pick[lane] < 0) | (batch.negative[lane] > 0)
@@ -100,7 +100,7 @@ def _interpreted_step(batch: Any, network: Network, steps: int) -> None:
                     batch.counts[s, lane] = rows[s, lane]
 
 
-@kernel
+@lean_kernel
 def _shift(batch: Any, network: Network, extents: Array, lowest: Array) -> None:
     """The rows' counts become the batch's plus Sᵀ·extents, or 0. `lowest` notes any less."""
     rows = network.rows
@@ -120,7 +120,7 @@ def _shift(batch: Any, network: Network, extents: Array, lowest: Array) -> None:
             rows[s, lane] = max(rows[s, lane], 0.0)
 
 
-@kernel
+@lean_kernel
 def _ration(batch: Any, network: Network, extents: Array) -> bool:
     """In lanes that were overdrawn, cut the jumps that use a species to what there is of it.
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from cyclic_dash.models.expression import ZERO, Expression, apply, name, total
 from cyclic_dash.models.model import Array
-from cyclic_dash.solvers.kernels.compile import inline, kernel
+from cyclic_dash.solvers.kernels.compile import inline, lean_kernel
 from cyclic_dash.solvers.kernels.poisson import poisson
 from cyclic_dash.solvers.kernels.random import STRIDE, draw, logarithm, two_uniforms
 from cyclic_dash.solvers.kernels.rows import LANES, copy_row, run_rows
@@ -116,10 +116,10 @@ def _begin(batch: Any, network: Network, floors: Array, lane: int) -> float:
     return half
 
 
-@kernel
+@lean_kernel
 def _step(batch: Any, leaps: Leaps, steps: int) -> None:
     network, floors = leaps
-    rows, outputs, halves = network.rows, network.outputs, batch.wait
+    rows, outputs, halves = network.rows, network.outputs, batch.total
     before, after = network.scratch[0], network.scratch[1]
     for s in range(network.species):
         copy_row(rows, s, batch.counts, s)

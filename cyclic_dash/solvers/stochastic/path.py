@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from cyclic_dash.models.model import Array, Components, Constants, Model
 from cyclic_dash.solvers.kernels.compile import inline, kernel
 from cyclic_dash.solvers.kernels.interpreter import load, run
-from cyclic_dash.solvers.kernels.random import STRIDE, draw, logarithm, two_uniforms
+from cyclic_dash.solvers.kernels.random import STRIDE, draw, exponential, uniform
 from cyclic_dash.solvers.kernels.rows import cost_of
 from cyclic_dash.solvers.stochastic.gillespie import direct_method, exact, running_sums_of
 from cyclic_dash.solvers.stochastic.network import jump_table
@@ -95,7 +95,7 @@ def _inlined(process: Process) -> Runner:
 @cache
 def _inlined_driver(model: Model) -> Any:
     """The state is a tuple, which lives in the processor's registers."""
-    running_sums, chosen_jump = direct_method(model)
+    running_sums, choose, after = direct_method(model)
     species = len(model.species)
     zeros = (0.0,) * species
 
@@ -109,13 +109,11 @@ def _inlined_driver(model: Model) -> Any:
     @inline
     def consider(state: Components, rules: Any, pick: float) -> tuple[float, Any, bool]:
         sums, negative = running_sums(state, rules[0], rules[1])
-        return sums[-1], chosen_jump(sums, pick), negative
+        return sums[-1], choose(sums, pick), negative
 
     @inline
-    def commit(state: Components, rules: Any, jump: Components) -> Components:
-        for s in range(species):
-            state = tuple_setitem(state, s, state[s] + jump[s])
-        return state
+    def commit(state: Components, rules: Any, jump: Any) -> Components:
+        return after(state, jump, True)
 
     @inline
     def put_down(state: Components, counts: Array) -> None:
@@ -180,14 +178,16 @@ def _driver(take_up: Any, consider: Any, commit: Any, put_down: Any) -> Any:
         taken: int,
         samples: Array,
     ) -> tuple[float, int, int, float, bool]:
-        picks, waits = np.empty(DRAWN_AHEAD), np.empty(DRAWN_AHEAD)
+        picks, halves = np.empty(DRAWN_AHEAD), np.empty(DRAWN_AHEAD, np.uint32)
+        waits = np.empty(DRAWN_AHEAD, np.float32)
         state, deadline = take_up(counts, rules), times[taken]
         events, due, ended, clamped = 0, clock, False, False
         while events < most and not ended:
             for k in range(DRAWN_AHEAD):
-                picks[k], waits[k] = two_uniforms(draw(position + np.uint64(events + k) * STRIDE))
+                bits = draw(position + np.uint64(events + k) * STRIDE)
+                picks[k], halves[k] = uniform(bits), np.uint32(bits)
             for k in range(DRAWN_AHEAD):
-                waits[k] = -logarithm(waits[k])
+                waits[k] = exponential(halves[k])
             for k in range(min(DRAWN_AHEAD, most - events)):
                 total, jump, negative = consider(state, rules, picks[k])
                 due = clock + waits[k] / (total * size)

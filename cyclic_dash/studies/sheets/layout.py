@@ -70,15 +70,24 @@ def sheet_in(table: Table, formulas: bool, commas: Commas) -> Sheet:
         return sheet_of(*found, commas)
     if whole and not _is_header(table) and not _has_labels(table):
         return sheet_of(table, (), (), commas)
+    return sheet_of(*_surrounded(table, wide if formulas and len(wide) > 1 else []), commas)
+
+
+def _surrounded(table: Table, formulas: Table) -> Parts:
+    """`formulas` are the rows that may hold some. Among them, a few numbers make no matrix."""
     try:
         found = _around_numbers(table)
     except Unreadable:
-        if not (formulas and len(wide) > 1):
-            raise
-        if not (found := _around_formulas(wide)):
-            _check_formulas(wide)
-            raise
-    return sheet_of(*found, commas)
+        if other := _around_formulas(formulas):
+            return other
+        _check_formulas(formulas)
+        raise
+    height, width = len(found[0]), len(found[0][0])
+    if height == width > 1:
+        return found
+    if not (other := _around_formulas(formulas)) and min(height, width) < 2:
+        _check_formulas(formulas)
+    return other or found
 
 
 def _columns(table: Table) -> Table:
@@ -273,7 +282,7 @@ def _around_formulas(table: Table) -> Parts | None:
 
 def _check_formulas(table: Table) -> None:
     """If the table is one of formulas, say what is wrong with it as such."""
-    framed = not table[0][0]
+    framed = bool(table) and not table[0][0]
     cells = [row[framed:] for row in table[framed:]]
     if not any(
         is_formula(cell) and not (is_number(cell) or len(cell) > 3) for row in cells for cell in row

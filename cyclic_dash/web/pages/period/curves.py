@@ -20,9 +20,14 @@ def _plain(size: int, mu: Array) -> Array:
 
 
 def measurements(
-    answer: Answer, method: str, sizes: Sequence[int], across: Across = _plain
+    answer: Answer,
+    method: str,
+    sizes: Sequence[int],
+    across: Across = _plain,
+    *,
+    first: bool = False,
 ) -> Iterator[Trace]:
-    """A sweep's points, in one colour for each N."""
+    """A sweep's points, in one colour for each N. Those of a `first` look are hollow."""
     table = answer.tables["points"]
     for size, colour, symbol in zip(sizes, SERIES, SYMBOLS, strict=False):
         mu, mean, error = (table[name][table["N"] == size] for name in ("mu", "period", "stderr"))
@@ -32,7 +37,8 @@ def measurements(
             f"{METHODS[method]}, N = {wording.population(size)}",
             errors=error,
             colour=colour,
-            symbol=symbol,
+            symbol=symbol + "-open" * first,
+            meta={"standsIn" if first else "replaces": size},
             size=9,
             zorder=1,
             customdata=[[size, rate] for rate in mu.tolist()],

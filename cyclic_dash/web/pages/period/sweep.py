@@ -41,8 +41,31 @@ class PeriodControls(period.PeriodParams, period_sweep.PeriodSweepParams):
         """Where a mutation rate lies on the horizontal axis."""
         return np.asarray(mu) / (period_laws.crossover(size) if self.axes == "scaled" else 1)
 
+    def is_exact(self) -> bool:
+        return self.method == "ssa"
+
+    def chosen_method(self) -> str:
+        """The chosen run leaps if it would take too many events."""
+        try:
+            self.check_work([(self.N, self.mu)])
+        except Refusal:
+            return "leap" if self.is_exact() else self.method
+        return self.method
+
 
 def draw_sweep(answer: Answer, values: PeriodControls) -> Scene:
+    points = measurements(answer, values.method, values.sizes(), values.across)
+    if values.is_exact():
+        return Scene({"sweep": figures.figure(points)})
+    return _whole_figure(answer, values, points)
+
+
+def draw_first_look(answer: Answer, values: PeriodControls) -> Scene:
+    points = measurements(answer, "leap", values.sizes(), values.across, first=True)
+    return _whole_figure(answer, values, points)
+
+
+def _whole_figure(answer: Answer, values: PeriodControls, points: Iterator[Trace]) -> Scene:
     sizes = values.sizes()
     ends = np.array(
         [values.across(size, np.array([values.mu_min, values.mu_max])) for size in sizes]
@@ -50,7 +73,7 @@ def draw_sweep(answer: Answer, values: PeriodControls) -> Scene:
     span = (ends.min() / 1.6, ends.max() * 1.6)
     regions, names = _regions(values, span)
     plot = figures.figure(
-        [*_laws(answer, values), *measurements(answer, values.method, sizes, values.across)],
+        [*_laws(answer, values), *points],
         xaxis=figures.axis(
             "μN ln N" if values.axes == "scaled" else "mutation rate μ", log=True, span=span
         ),
@@ -140,7 +163,8 @@ def _regions(
 
 def draw_chosen(answer: Answer, values: PeriodControls) -> Scene:
     """The run's own panels, and a ring round its point in the sweep."""
-    scene = replace(draw_run(answer, values), links=[_link_to_the_current(values)])
+    leapt = ("The chosen run is by leaping.",) * (values.chosen_method() != values.method)
+    scene = replace(draw_run(answer, values), notes=leapt, links=[_link_to_the_current(values)])
     if answer.summary["period"] is None:
         return scene
     place = [values.across(values.N, values.mu)], [answer.summary["period"]]
@@ -179,9 +203,24 @@ VIEW = View(
     params=PeriodControls,
     controls=("mu", "N", "beta", "cycles", "method", "axes", "scheme"),
     feeds=(
-        Feed("sweep", period_sweep.STUDY, draw_sweep),
-        Feed("theories", period_theory.STUDY, draw_theories),
-        Feed("chosen run", period.STUDY, draw_chosen),
+        Feed(
+            "first look",
+            period_sweep.STUDY,
+            draw_first_look,
+            when=PeriodControls.is_exact,
+            given=lambda values: {"method": "leap"},
+        ),
+        Feed(
+            "sweep",
+            period_sweep.STUDY,
+            draw_sweep,
+            optional=PeriodControls.is_exact,
+            after="first look",
+        ),
+        Feed("theories", period_theory.STUDY, draw_theories, after="first look"),
+        Feed(
+            "chosen run", period.STUDY, draw_chosen, given=lambda v: {"method": v.chosen_method()}
+        ),
     ),
     panels=(
         Panel("sweep", "Click a point to see its run"),
