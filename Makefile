@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: run test lint benchmark screenshot lock
+.PHONY: run test lint benchmark screenshot lock lowest
 
 run: .venv/installed
 	$(BIN)/cyclic-dash
@@ -24,6 +24,15 @@ benchmark: .venv/developing
 
 screenshot: .venv/developing
 	$(BIN)/python -m scripts.screenshot
+
+# Needs uv. Runs the tests with the oldest version of each dependency that pyproject.toml allows.
+lowest:
+	uv venv --quiet --clear --python $(PYTHON) .venv/lowest
+	uv pip compile pyproject.toml --quiet --all-extras --resolution lowest-direct \
+		--python .venv/lowest --output-file .venv/lowest/pins.txt
+	uv pip install --quiet --python .venv/lowest --constraint .venv/lowest/pins.txt \
+		--editable . --all-extras --requirements pyproject.toml --group dev
+	.venv/lowest/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # Needs uv.
 lock:

@@ -36,10 +36,9 @@ function copyable(label, text) {
   const field = element("textarea", { readOnly: true, value: text, rows: 2, ariaLabel: label });
   const copy = button("Copy", async () => {
     field.select();
-    // The clipboard's own interface is missing on plain HTTP, which is how a classroom connects.
-    if (navigator.clipboard) await navigator.clipboard.writeText(text);
-    else document.execCommand("copy");
-    copy.textContent = "Copied";
+    // The clipboard's own interface is missing on plain HTTP, and refused in another site's frame.
+    const copied = await navigator.clipboard?.writeText(text).then(() => true, () => false);
+    copy.textContent = copied || document.execCommand("copy") ? "Copied" : "Press Ctrl+C";
   });
   return element("div", { className: "row" }, field, copy);
 }
@@ -57,12 +56,15 @@ function fileRows(files, reporting) {
 }
 
 async function fillShare(body, reporting) {
-  const link = current.link || location.href;
+  const here = new URL(current.link || location.href);
+  const local = /^(localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\])$/.test(here.hostname);
+  const origin = local ? await (await fetched("origin", {})).text() : here.origin;
+  const link = here.href.replace(here.origin, origin || here.origin);
   body.append(copyable("Link", link));
-  if (["localhost", "127.0.0.1", "[::1]"].includes(location.hostname)) {
+  if (!origin) {
     const advice =
-      "This address works on this computer only. For a class, serve with --host 0.0.0.0 and " +
-      "open the page by the computer's network name.";
+      "This address works on this computer only, and no other is known. For a class, join their " +
+      "network and serve with --host 0.0.0.0.";
     body.append(element("p", { className: "help" }, advice));
   }
   if (link.length > LONGEST_QR_LINK) {

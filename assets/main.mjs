@@ -45,6 +45,8 @@ network.onFailure(() => {
   session.retry();
   stream.retry();
 });
+network.onRefusal((light, reason) => (light ? session : stream).giveUp(reason));
 
 await appears("#content");
+document.getElementById("unstarted").remove();
 session.openAddress();

@@ -52,6 +52,10 @@ export function retry() {
   if (inFlight && !inFlight.answered) send(inFlight.request);
 }
 
+export function giveUp(problem) {
+  if (inFlight) receive({ id: inFlight.id, problem: `${problem} The last change was not made.` });
+}
+
 function sendNext() {
   if (!inFlight && waiting.length) send(waiting.shift());
 }

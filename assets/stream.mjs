@@ -3,6 +3,7 @@
 
 import { announce } from "./banner.mjs";
 import { setText } from "./dom.mjs";
+import * as presence from "./presence.mjs";
 import * as scenes from "./scenes.mjs";
 
 // An ask that has been silent this long has been lost, with the server's cache for instance.
@@ -54,6 +55,10 @@ export function retry() {
   ask();
 }
 
+export function giveUp(problem) {
+  if (asked) receive({ id: asked.id, feeds: [], problem });
+}
+
 function ask() {
   deferred = Boolean(asked && !asked.answered);
   const names = stopped ? [] : unfinished().map(({ name }) => name);
@@ -98,6 +103,7 @@ function showStatus() {
   const failure = [...feeds.values()].find(({ state }) => state === "failed");
   const progress = Math.min(...open.map((feed) => feed.progress), 1);
   const working = open.length > 0 && !stopped;
+  presence.watch(working ? open.map(({ job }) => job) : []);
   bar.hidden = !working;
   bar.value = progress;
   setText(status, statusText(open, failure, progress));

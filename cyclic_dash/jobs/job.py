@@ -9,7 +9,7 @@ import hashlib
 import json
 import logging
 import secrets
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import dataclass, field
 from typing import Literal, Self
 
@@ -23,8 +23,9 @@ log = logging.getLogger(__name__)
 
 State = Literal["sent", "turned away", "waiting", "running", "dropped", "finished", "failed"]
 
-# A hidden tab polls once a second at best.
 LEASE_SECONDS = 5.0
+# A tab that has been hidden for long polls once a minute.
+HIDDEN_SECONDS = 150.0
 CLAIM_SECONDS = 6.0
 _SECONDS_KEPT: dict[State, float] = {
     "finished": 30 * 86400,
@@ -51,7 +52,7 @@ class Job:
         identity = json.dumps([study, text, settings.limits()])
         return cls(hashlib.sha256(identity.encode()).hexdigest()[:32], study, text)
 
-    def answers(self) -> Iterator[Answer]:
+    def answers(self) -> Generator[Answer, None, None]:
         study = find_study(self.study)
         yield from study.run(study.params.read(self.params))
 
@@ -86,6 +87,15 @@ class Snapshot:
     @property
     def ended(self) -> bool:
         return self.state in ("finished", "failed")
+
+
+def long_lease(key: str) -> str:
+    """That of a hidden tab."""
+    return f"hidden:{key}"
+
+
+def is_watched(store: Store, job: Job) -> bool:
+    return bool(store.get(job.lease) or store.get(long_lease(job.key)))
 
 
 def latest(store: Store, job: Job) -> Snapshot | None:

@@ -9,9 +9,10 @@ import logging
 import os
 import signal
 import threading
+import time
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from cyclic_dash.jobs.job import Job, Snapshot, publish
 from cyclic_dash.jobs.pulse import Pulse
@@ -21,6 +22,7 @@ from cyclic_dash.jobs.store import Store, StoreError
 log = logging.getLogger(__name__)
 
 NICENESS = 8
+PAUSE_SECONDS = 0.5
 
 
 class JobProcess:
@@ -62,7 +64,17 @@ class JobProcess:
             os.kill(os.getpid(), signal.SIGTERM)
 
 
+def _submit_surely(scheduler: Scheduler, server: int, *request: Any) -> None:
+    """The job is marked as waiting here, so a store that fails must not make it be forgotten."""
+    while os.getppid() == server:
+        with contextlib.suppress(StoreError):
+            scheduler.submit(*request)
+            return
+        time.sleep(PAUSE_SECONDS)
+
+
 def _run_jobs(scheduler: Scheduler, incoming: Connection) -> NoReturn:
+    server = os.getppid()
     try:
         os.nice(NICENESS)
         # A signal to the whole group must leave it time to hand its jobs back.
@@ -70,8 +82,7 @@ def _run_jobs(scheduler: Scheduler, incoming: Connection) -> NoReturn:
             signal.signal(number, signal.SIG_IGN)
         with contextlib.suppress(EOFError):
             while True:
-                with contextlib.suppress(StoreError):
-                    scheduler.submit(*incoming.recv())
+                _submit_surely(scheduler, server, *incoming.recv())
         scheduler.close()
     except Exception:
         log.exception("The job process failed.")

@@ -13,12 +13,9 @@ from typing import Any
 
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
-from cyclic_dash.jobs.job import Job
+from cyclic_dash.jobs.job import HIDDEN_SECONDS, Job
 from cyclic_dash.jobs.queue import Queue
 from cyclic_dash.jobs.store import StoreError
-
-# A tab that has been hidden for long polls once a minute.
-WATCH_SECONDS = 150
 
 
 @dataclass
@@ -45,21 +42,25 @@ class QueueManager(BaseBackgroundCallbackManager):
     def build_cache_key(self, *args: Any, **kwargs: Any) -> str:
         return f"watch:{secrets.token_hex(16)}"
 
+    def _watch(self, key: str) -> Watch | None:
+        """A handle can't be guessed, and names nothing but a watch. So it needs no signature."""
+        return self._queue.store.get(key) if str(key).startswith("watch:") else None
+
     def make_job_fn(self, fn: Any, progress: Any, key: Any = None) -> None:
         return None
 
     def call_job_fn(self, key: str, job_fn: None, args: Any, context: Any) -> str:
         with contextlib.suppress(StoreError):
-            self._queue.store.set(key, Watch(args[0]), WATCH_SECONDS)
+            self._queue.store.set(key, Watch(args[0]), HIDDEN_SECONDS)
         return key
 
     def get_progress(self, key: str) -> list[Any] | None:
         store = self._queue.store
         with contextlib.suppress(StoreError):
-            if watch := store.get(key):
+            if watch := self._watch(key):
                 progress = self._look(watch)
                 if watch.jobs:
-                    store.set(key, watch, WATCH_SECONDS)
+                    store.set(key, watch, HIDDEN_SECONDS)
                 else:
                     store.delete(key)
                 return [progress]
@@ -70,12 +71,12 @@ class QueueManager(BaseBackgroundCallbackManager):
 
     def job_running(self, job: str) -> bool:
         with contextlib.suppress(StoreError):
-            return self._queue.store.get(job) is not None
+            return self._watch(job) is not None
         return False
 
     def terminate_job(self, job: str) -> None:
         with contextlib.suppress(StoreError):
-            if watch := self._queue.store.get(job):
+            if watch := self._watch(job):
                 self._queue.store.delete(job)
                 for each in watch.jobs.values():
                     self._queue.release(each)

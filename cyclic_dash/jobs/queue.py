@@ -6,7 +6,16 @@ from typing import Protocol
 
 from cyclic_dash import settings
 from cyclic_dash.jobs.disk_store import DiskStore
-from cyclic_dash.jobs.job import CLAIM_SECONDS, LEASE_SECONDS, Job, Snapshot, latest, publish
+from cyclic_dash.jobs.job import (
+    CLAIM_SECONDS,
+    HIDDEN_SECONDS,
+    LEASE_SECONDS,
+    Job,
+    Snapshot,
+    latest,
+    long_lease,
+    publish,
+)
 from cyclic_dash.jobs.job_process import JobProcess
 from cyclic_dash.jobs.memory import share_one_heap
 from cyclic_dash.jobs.scheduler import Scheduler
@@ -58,6 +67,13 @@ class Queue:
     def release(self, job: Job) -> None:
         """Stop the job, unless another watcher polls it in the next few seconds."""
         self.store.delete(job.lease)
+
+    def keep(self, key: str, *, hidden: bool) -> None:
+        """For a tab that is hidden, and then for one that is seen again or closed."""
+        if hidden:
+            self.store.set(long_lease(key), True, HIDDEN_SECONDS)
+        elif self.store.get(long_lease(key)):
+            self.store.set(long_lease(key), True, LEASE_SECONDS)
 
     def incident(self) -> str:
         """What has just gone wrong with the store, if anything."""

@@ -5,32 +5,37 @@ however many long jobs are running. Forking for each job, as Dash's own manager 
 a threaded server.
 """
 
+import contextlib
 import logging
 import math
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import dataclass
 
 from cyclic_dash import settings
-from cyclic_dash.jobs.job import Job, Snapshot, State, publish
+from cyclic_dash.jobs.apart import FailedApart, answers_apart
+from cyclic_dash.jobs.job import Job, Snapshot, State, is_watched, publish
 from cyclic_dash.jobs.memory import trim_heap
 from cyclic_dash.jobs.pulse import Pulse
 from cyclic_dash.jobs.store import Store, StoreError
+from cyclic_dash.solvers.markov.elimination import Unwieldy, wary
 from cyclic_dash.studies.study import Answer
 
 log = logging.getLogger(__name__)
 
 JOBS_PER_VISITOR = 12
 TURNS_PER_VISITOR = 2
-# A turn longer than this is a compilation or a factorisation. Others start beside it.
+# A turn longer than this is a compilation, or a factorisation. Others start beside it.
 LONG_TURN = 0.5
 SPARE_THREADS = 4
 # Time used counts for 1/e as much after this many seconds.
 MEMORY = 20.0
 # A job without a lease is parked at once. It is dropped if nobody has asked for it by then.
 GRACE = 2.0
+# One that runs apart goes on using a core meanwhile.
+GRACE_APART = 0.5
 TICK = 0.2
 
 
@@ -40,7 +45,8 @@ class _Task:
     visitor: str
     restarted: bool
     owner_pulse: str
-    answers: Iterator[Answer]
+    answers: Generator[Answer | None, None, None]
+    apart: bool = False
     answer: Answer | None = None
     spent: float = 0.0
     published_at: float = -math.inf
@@ -105,12 +111,14 @@ class Scheduler:
                 threading.Thread(target=target, name="jobs", daemon=True).start()
 
     def _take_turns(self) -> None:
+        wary.set(True)
         while task := self._wait_for_turn():
             began = time.monotonic()
             try:
                 self._step(task)
             except StoreError as error:
                 log.error("%s", error)
+                time.sleep(TICK)
             with self._changed:
                 elapsed = time.monotonic() - began
                 task.spent += elapsed
@@ -142,21 +150,31 @@ class Scheduler:
         ]
         return min(
             ready,
-            key=lambda task: (task.answer is not None, self._used[task.visitor], task.spent),
+            key=lambda task: (
+                task.apart or task.answer is not None,
+                self._used[task.visitor],
+                task.spent,
+            ),
             default=None,
         )
 
     def _step(self, task: _Task) -> None:
-        if not self._store.get(task.job.lease):
+        if not is_watched(self._store, task.job):
             task.parked_at = time.monotonic()
             return
         try:
-            task.answer = next(task.answers)
+            news = next(task.answers)
+        except Unwieldy:
+            task.answers, task.apart = answers_apart(task.job), True
         except Exception as error:
             if not self._closed:
-                self._end(task, "failed", task.job.failure(error))
+                reason = str(error) if isinstance(error, FailedApart) else task.job.failure(error)
+                self._end(task, "failed", reason)
         else:
-            if task.answer.final:
+            if news is None:
+                return
+            task.answer = news
+            if news.final:
                 self._end(task, "finished")
             elif not self._closed and (task.spent < LONG_TURN or _age(task.published_at) > TICK):
                 publish(self._store, task.job, task.snapshot("running"))
@@ -170,6 +188,9 @@ class Scheduler:
             publish(self._store, task.job, task.ending)
             del self._tasks[task.job.key]
             self._store.delete(task.job.claim)
+        # If it is in mid-step on another thread, it closes when that lets go of it.
+        with contextlib.suppress(ValueError):
+            task.answers.close()
         self._untrimmed = True
         log.info("%s %s %s after %.2f s", task.job.study, task.job.key[:8], state, task.spent)
 
@@ -196,11 +217,11 @@ class Scheduler:
         for task in idle:
             if task.ending:
                 self._end(task, task.ending.state)
-            elif self._store.get(task.job.lease):
+            elif is_watched(self._store, task.job):
                 task.parked_at = None
             elif task.parked_at is None:
                 task.parked_at = time.monotonic()
-            elif _age(task.parked_at) > GRACE:
+            elif _age(task.parked_at) > (GRACE_APART if task.apart else GRACE):
                 self._end(task, "dropped")
 
 

@@ -6,7 +6,7 @@ import json
 import math
 import re
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -20,12 +20,9 @@ from cyclic_dash.studies.files import text_in
 from cyclic_dash.studies.matrix import Matrix
 from cyclic_dash.studies.params import Params, Refusal
 from cyclic_dash.studies.registry import find_study
-from cyclic_dash.studies.study import Answer
+from cyclic_dash.studies.saved import FORMAT, HEADLINE, Damaged, read_saved
+from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.version import __version__
-
-# Raised when the layout of an exported file changes. `load` must then migrate the older ones.
-FORMAT = 1
-_NOT_FINITE = {"Infinity": math.inf, "-Infinity": -math.inf}
 
 
 @dataclass(frozen=True)
@@ -72,23 +69,19 @@ def run(study: str, /, **params: Any) -> Result:
 def load(path: str | PathLike[str]) -> Result:
     """Open a result that a page, the command line or `Result.save` wrote as JSON."""
     try:
-        saved = json.loads(Path(path).read_bytes())
-        if saved["format"] > FORMAT:
-            raise Refusal("format", f"{path} needs Cyclic Dash {saved['version']} or later.")
-        tables = {
-            name: {column: _array(values) for column, values in table.items()}
-            for name, table in saved["tables"].items()
-        }
-        names = ("study", "version", "params", "status", "summary", "notes")
-        return Result(**{name: saved[name] for name in names}, tables=tables)
-    except (KeyError, TypeError, AttributeError, UnicodeError, json.JSONDecodeError) as error:
-        raise ValueError(f"{path} is not a whole result exported by Cyclic Dash.") from error
+        saved = read_saved(Path(path).read_bytes())
+    except Damaged as damage:
+        raise ValueError(
+            f"{path} is not a whole result exported by Cyclic Dash: {damage}."
+        ) from None
+    if saved["format"] > FORMAT:
+        raise Refusal("format", f"{path} needs Cyclic Dash {saved['version']} or later.")
+    return Result(**{name: saved[name] for name in (*HEADLINE, "tables")})
 
 
 def headline(result: Result) -> dict[str, Any]:
     """Everything but the tables: what the command line prints."""
-    names = ("study", "version", "params", "status", "summary", "notes")
-    return {name: getattr(result, name) for name in names}
+    return {name: getattr(result, name) for name in HEADLINE}
 
 
 def reproduction(study: str, params: Mapping[str, Any]) -> dict[str, str]:
@@ -121,20 +114,36 @@ def to_json(result: Result) -> bytes:
 
 
 def to_csv(result: Result) -> bytes:
-    """The tables one under another, named in the first column. The summary is the first."""
+    """The tables one under another, named in the first column. The summary is the first.
+
+    The last is `made with`: the study, the version and the parameters, in two columns of its own.
+    """
     scalars = {
         name: [value]
         for name, value in result.summary.items()
         if not isinstance(value, list | dict)
     }
     tables = {"summary": {"status": [result.status], **scalars}, **_plain(result.tables)}
+    settings = {"study": result.study, "version": result.version, **result.params}
+    given = [json.dumps(each) if isinstance(each, list) else each for each in settings.values()]
+    tables["made with"] = {"setting": list(settings), "set to": given}
     columns = list(dict.fromkeys(column for table in tables.values() for column in table))
+    rows = [
+        [name, *map(dict(zip(table, row, strict=True)).get, columns)]
+        for name, table in tables.items()
+        for row in zip(*table.values(), strict=True)
+    ]
+    return _spreadsheet([["table", *columns], *rows])
+
+
+def tidy_csv(table: Table) -> bytes:
+    """One table alone."""
+    return _spreadsheet([list(table), *zip(*_plain(table).values(), strict=True)])
+
+
+def _spreadsheet(rows: Iterable[Iterable[Any]]) -> bytes:
     text = io.StringIO()
-    writer = csv.DictWriter(text, ["table", *columns])
-    writer.writeheader()
-    for name, table in tables.items():
-        for row in zip(*table.values(), strict=True):
-            writer.writerow({"table": name, **dict(zip(table, map(_as_cell, row), strict=True))})
+    csv.writer(text).writerows(map(_as_cell, row) for row in rows)
     # The byte-order mark tells a spreadsheet that this is UTF-8.
     return text.getvalue().encode("utf-8-sig")
 
@@ -167,7 +176,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else json.dumps(value)
     return value
-
-
-def _array(values: list[Any]) -> Array:
-    return np.array([math.nan if each is None else _NOT_FINITE.get(each, each) for each in values])

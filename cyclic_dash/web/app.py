@@ -1,20 +1,20 @@
 """The app factory: the shell, the callbacks and the routes, put together."""
 
 import re
-import secrets
 import sys
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output
-from flask import Flask, Response, jsonify
+from flask import Flask, Response, jsonify, request
 
 from cyclic_dash import settings
 from cyclic_dash.jobs.manager import QueueManager
 from cyclic_dash.jobs.memory import share_one_heap
 from cyclic_dash.jobs.queue import Queue, open_queue
-from cyclic_dash.jobs.store import StoreError
+from cyclic_dash.jobs.scheduler import JOBS_PER_VISITOR
+from cyclic_dash.jobs.store import StoreError, release
 from cyclic_dash.solvers.kernels.threads import one_blas_thread
 from cyclic_dash.version import __version__
 from cyclic_dash.web import responses
@@ -23,8 +23,6 @@ from cyclic_dash.web.pages import PAGES
 from cyclic_dash.web.replies import reply_to
 from cyclic_dash.web.shell import INDEX, shell
 from cyclic_dash.web.streaming import POLL_MILLISECONDS, look
-
-SECRET_SECONDS = 10 * 365 * 86400
 
 
 def create_app() -> Dash:
@@ -36,7 +34,9 @@ def create_app() -> Dash:
     queue, prefix = open_queue(), url_prefix()
     server = Flask(__name__, static_folder=None)
     server.extensions["queue"] = queue
-    server.secret_key = _signing_secret(queue)
+    # Dash signs its handles with this, so every process needs the same. Nothing rests on its being
+    # secret: there are no sessions, and jobs/manager.py checks a handle for itself.
+    server.secret_key = release()
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
@@ -62,6 +62,8 @@ def create_app() -> Dash:
         server.register_blueprint(routes, url_prefix=prefix)
     for path in {"/healthz", f"{prefix}healthz"}:
         server.add_url_rule(path, path, partial(_health, queue))
+    route = f"{prefix}_jobs/<any(keep, leave):deed>"
+    server.add_url_rule(route, "keep", partial(_keep, queue), methods=["POST"])
     responses.configure(server, app.csp_hashes())
     return app
 
@@ -80,13 +82,11 @@ def _assets_folder() -> Path:
     return packaged if packaged.is_dir() else Path(__file__).parents[2] / "assets"
 
 
-def _signing_secret(queue: Queue) -> str:
-    """Every process that answers polls needs the same one."""
-    secret = secrets.token_hex(32)
-    queue.store.add("secret", secret, SECRET_SECONDS)
-    secret = queue.store.get("secret") or secret
-    queue.store.disconnect()
-    return secret
+def _keep(queue: Queue, deed: str) -> tuple[str, int]:
+    """See assets/presence.mjs."""
+    for key in re.findall("[0-9a-f]{32}", request.form.get("jobs", ""))[:JOBS_PER_VISITOR]:
+        queue.keep(key, hidden=deed == "keep")
+    return "", 204
 
 
 def _health(queue: Queue) -> tuple[Response, int]:
@@ -99,8 +99,8 @@ def _health(queue: Queue) -> tuple[Response, int]:
 
 def _add_callbacks(app: Dash, queue: Queue) -> None:
     @app.callback(Output("content", "children"), Output("reply", "data"), Input("request", "data"))
-    def respond(request: object) -> tuple[Any, dict[str, Any]]:
-        return reply_to(queue, request)
+    def respond(message: object) -> tuple[Any, dict[str, Any]]:
+        return reply_to(queue, message)
 
     @app.callback(
         Output("ended", "data"),

@@ -7,7 +7,7 @@ import io
 import math
 
 import segno
-from flask import Blueprint, Response, abort, jsonify, request
+from flask import Blueprint, Response, abort, current_app, jsonify, request
 
 from cyclic_dash.jobs.queue import Queue
 from cyclic_dash.studies.files import decoded
@@ -78,6 +78,11 @@ def export_routes(queue: Queue) -> Blueprint:
         whole = result_of(job.study, feed.study.params.read(job.params), snapshot.answer)
         headers = {"Content-Disposition": f'attachment; filename="{job.study}.{suffix}"'}
         return Response(WRITERS[f".{suffix}"](whole), mimetype=MEDIA_TYPES[suffix], headers=headers)
+
+    @routes.post("/_export/origin")
+    def origin() -> Response:
+        """Where others in the room can reach this server, if that is known."""
+        return Response(current_app.config.get("ROOM_ORIGIN", ""), mimetype="text/plain")
 
     @routes.route("/_export/qr.svg", methods=METHODS)
     def qr_code() -> Response:

@@ -4,12 +4,14 @@ from typing import Any
 
 from cyclic_dash import settings
 from cyclic_dash.studies.results import run
+from cyclic_dash.web.capacity import make_room_for_connections
 
 # Each has a job process beside it. Python uses one core in each, and kernels use every core.
 workers = settings.workers()
 worker_class = "gthread"
 threads = 12
-# Workers then share the libraries' memory, the signing secret and the spare cache folder's name.
+worker_connections = make_room_for_connections()
+# Workers then share the libraries' memory and the spare cache folder's name.
 preload_app = True
 # A page polls four times a second over the same connection.
 keepalive = 20

@@ -1,6 +1,7 @@
 """What every response has in common: compression, security headers, plain errors and a log."""
 
 import logging
+import mimetypes
 import time
 from collections.abc import Sequence
 
@@ -16,9 +17,18 @@ log = logging.getLogger(__name__)
 
 LARGEST_REQUEST = 2**21
 SLOW_SECONDS = 2.0
+# Python asks the system for these, and some Windows registries answer text/plain.
+MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
 
 
 def configure(server: Flask, script_hashes: Sequence[str]) -> None:
+    for suffix, kind in MEDIA_TYPES.items():
+        mimetypes.add_type(kind, suffix)
     server.config.update(
         MAX_CONTENT_LENGTH=LARGEST_REQUEST,
         COMPRESS_CACHE_BACKEND=_CompressedBundles,
@@ -74,8 +84,11 @@ def configure(server: Flask, script_hashes: Sequence[str]) -> None:
 
 
 def _bundle_name(asked: Request) -> str:
-    """A script bundle's name without its version stamp, which a client may vary at will."""
-    return check_fingerprint(asked.path.partition("/_dash-component-suites/")[2])[0]
+    """If Dash's route serves a script bundle, its name. A client may vary the version stamp."""
+    parts = asked.view_args or {}
+    if "fingerprinted_path" not in parts:
+        return ""
+    return f"{parts['package_name']}/{check_fingerprint(parts['fingerprinted_path'])[0]}"
 
 
 class _CompressedBundles(dict[str, bytes]):

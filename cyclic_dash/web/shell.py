@@ -13,7 +13,9 @@ INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>{%css%}<link rel="icon" href="assets/icon.svg"></head>
 <body>
-<noscript>Cyclic Dash needs JavaScript.</noscript>
+<p id="unstarted" role="alert">The page's scripts have not started. On a slow network they may be
+on their way. Otherwise allow JavaScript, use a newer browser, or check
+what a proxy does to .mjs files.</p>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}
 </body>
 </html>"""

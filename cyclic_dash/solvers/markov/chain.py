@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from cyclic_dash.models.firing import Breakdown, Firing
 from cyclic_dash.models.model import Array, Constants, Model
+from cyclic_dash.solvers.markov.elimination import announce
 from cyclic_dash.solvers.needs import require, steady_rates, whole_individuals
 
 # A negative or undefined rate matters on states with more probability than this.
@@ -61,6 +62,7 @@ def build_chain(model: Model, p: Constants, size: float, states: Array) -> Chain
 
 
 def chain_on(firing: Firing, states: Array) -> Chain:
+    announce(states.shape[1])
     propensities = firing.propensities(states, strict=False)
     propensities[faults := ~np.isfinite(propensities)] = 0
     targets = neighbours(firing.model, states)

@@ -7,6 +7,7 @@ probabilities keep their relative accuracy.
 import contextlib
 import threading
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,20 @@ LARGE = 50_000
 _one_large_factorisation = threading.Lock()
 # The widest cross-sections, in states, that are eliminated in a few seconds.
 WIDEST_IN_A_PLANE, WIDEST = 4000, 1500
+
+# A chain of more states than this takes steps of over a second.
+UNWIELDY = 120_000
+# A queue sets this, to be told before such steps begin.
+wary = ContextVar("wary", default=False)
+
+
+class Unwieldy(Exception):
+    """The work had better start again where it can be killed."""
+
+
+def announce(states: int) -> None:
+    if states > UNWIELDY and wary.get():
+        raise Unwieldy
 
 
 def affordable(transitions: Any, dimensions: int) -> bool:

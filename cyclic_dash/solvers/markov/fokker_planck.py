@@ -13,6 +13,7 @@ from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.models.notation import quoted
 from cyclic_dash.models.text import title_of
 from cyclic_dash.solvers.markov.chain import Chain, neighbours
+from cyclic_dash.solvers.markov.elimination import announce
 from cyclic_dash.solvers.needs import require, steady_rates, whole_individuals
 
 
@@ -46,4 +47,5 @@ def discretise(
         velocity, diffusion = along(jump, here + spacing / 2 * np.array(jump)[:, None])
         peclet = spacing * velocity / np.where(diffusion > 0, diffusion, 1)
         rate[inside] = along(jump, here)[1] / spacing**2 / exprel(-peclet)
+    announce(cells.shape[1])
     return Chain(model, cells, targets, rates)
