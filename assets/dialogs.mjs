@@ -1,7 +1,7 @@
 // The Share and Export dialogs, which are filled when they open.
 
 import { download, element, ROOT } from "./dom.mjs";
-import { current } from "./session.mjs";
+import { current, widget } from "./session.mjs";
 
 const PNG_SCALE = 3;
 // A denser code can't be scanned from a projector.
@@ -103,6 +103,10 @@ async function fillExport(body, reporting) {
   if (figures.length) body.append(element("h3", {}, "Figures"), ...figures);
   const { feeds, files } = await (await fetched("commands", { page, query })).json();
   if (files.length) body.append(element("h3", {}, "Files"), ...fileRows(files, reporting));
+  if (widget?.saveData) {
+    const saver = (suffix) => button(suffix.toUpperCase(), reporting(() => widget.saveData(suffix)), `screen as ${suffix}`);
+    body.append(element("h3", {}, "Data"), row("What is on the screen", saver("csv"), saver("json")));
+  }
   for (const { feed, study, command, python } of feeds) {
     const savers = ["csv", "json"].map((suffix) => {
       const save = async () => {

@@ -19,7 +19,7 @@ let pending = {};
 let shown = "";
 let bases = {};
 let release = null;
-let widget = null;
+export let widget = null;
 
 /** The accepted state: the page's name, its query, and the whole link. */
 export const current = { page: "", query: "", link: "" };

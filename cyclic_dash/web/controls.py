@@ -38,7 +38,7 @@ def control_props(
     marks, implied = values.marks(), values.implied()
     for name, value in implied.items():
         if not isinstance(value, Matrix):
-            props[name]["entry"]["placeholder"] = format_number(value)
+            props[name]["entry"]["placeholder"] = format_number(float(value))
     for name, field in sliders.sliding(type(values)).items():
         props[name]["slider"] = {
             "value": sliders.position_of(
@@ -102,7 +102,7 @@ def _control(name: str, field: Field, props: dict[str, dict[str, Any]]) -> Compo
     elif isinstance(field, Grid):
         named = {"inputProps": {"aria-label": f"{field.label} as text"}}
         text = dmc.Textarea(autosize=True, maxRows=6, **named, **_TYPED, **part("entry"))
-        folded = html.Details([html.Summary("As text, in any notation"), text])
+        folded = html.Details([html.Summary("As text"), text])
         parts = [_opener(name, field), html.Div(className="sheet"), folded]
     elif isinstance(field, Rows):
         parts = [dmc.Textarea(label=label, autosize=True, maxRows=5, **_TYPED, **part("entry"))]

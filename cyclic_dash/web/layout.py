@@ -14,6 +14,9 @@ from cyclic_dash.web.knobs import knobs_of
 from cyclic_dash.web.links import link_to, open_link
 from cyclic_dash.web.page import Page, Panel, Preset, View
 
+# More presets than this fold away at the top of the sidebar.
+MOST_LISTED = 8
+
 
 def button(label: str, **data: str) -> Component:
     """A plain button. A script finds it by its data attributes."""
@@ -51,7 +54,7 @@ def view_layout(page: Page, view: View[Any], values: Params) -> Component:
             html.Div(list(_cards(view.prose)), className="prose"),
         ],
         id=view_id(page, view),
-        className="view" + " own" * bool(page.own) + " reading" * (not view.controls),
+        className="view" + " wide" * page.wide + " reading" * (not view.controls),
     )
 
 
@@ -122,7 +125,7 @@ def _sidebar(page: Page, view: View[Any], values: Params) -> list[Component]:
             for each in view.presets
         ]
         presets = html.Ul(links, className="presets")
-        if page.own:
+        if len(view.presets) > MOST_LISTED:
             parts.insert(0, html.Details([html.Summary("Gallery"), presets], id="gallery"))
         else:
             parts += [html.H2("Presets"), presets]

@@ -135,9 +135,10 @@ class Page:
     selector: str = "view"
     # Routes of its own, for what can't go through a callback.
     routes: Blueprint | None = None
-    # The parameters that hold a user's own model or game. They go along from view to view, and
-    # their controls get a wider sidebar.
+    # The parameters that hold a user's own model, game or web. They go along from view to view.
     own: Sequence[str] = ()
+    # It has a wider sidebar.
+    wide: bool = False
     # Files that Export offers, by their names, made from any of its views' values.
     files: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
     # For "Edit this model": `model` and `values` on the model page, from any of its views' values.

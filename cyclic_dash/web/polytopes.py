@@ -5,6 +5,7 @@ Each species has a corner, and a population lies at the corners' mean, weighted 
 
 from collections.abc import Iterable, Sequence
 from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
@@ -16,6 +17,8 @@ from cyclic_dash.web import figures
 from cyclic_dash.web.figures import MUTED, Trace
 from cyclic_dash.web.markup import plain, spotted
 from cyclic_dash.web.page import Content
+from cyclic_dash.web.palette import species_colours
+from cyclic_dash.web.ternary import ternary
 
 TETRAHEDRON = np.vstack(
     [np.column_stack([to_plane(np.eye(3)), [0.5, HEIGHT / 3]]), [0, 0, 0, (2 / 3) ** 0.5]]
@@ -74,6 +77,20 @@ def flat(traces: Iterable[Trace], corners: Array, caption: str) -> Content:
         margin={"l": 36, "r": 36, "t": 20, "b": 16},
         legend={} if wide else {"orientation": "v", "xref": "container", "yanchor": "top"},
     )
+
+
+def framed(traces: Iterable[Trace], species: Sequence[str], caption: str = "") -> Content:
+    """The polygon of these species, with its corners named, under the given traces."""
+    if len(species) == 3:
+        return ternary(traces, species=species, caption=caption)
+    corners = polygon(len(species))
+    names = corner_names(corners, list(species_colours(species).items()))
+    return flat([*outline(corners), *traces, names], corners, caption)
+
+
+def path(shares: Array, name: str = "", **style: Any) -> Trace:
+    x, y = (polygon(len(shares)) @ shares).astype(np.float32)
+    return figures.line(x, y, name, **style)
 
 
 def solid(traces: Sequence[Trace], caption: str) -> Content:

@@ -1,13 +1,17 @@
+import json
+
 import numpy as np
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from cyclic_dash import run
+from cyclic_dash import load, run
 from cyclic_dash.models.simplex import to_plane
+from cyclic_dash.studies.lattice.lattice_setup import Setup
 from tests.support.server import wait_until
 
 PALETTE = np.array([[232, 96, 44], [37, 99, 201], [88, 201, 165], [20, 24, 33]])
+FOUR = "invasions=0+1+0+0;0+0+1+0;0+0+0+1;1+0+0+0"
 
 
 def epoch(dashboard):
@@ -62,7 +66,9 @@ def test_it_plays_pauses_steps_and_resets_the_studys_own_run(dashboard):
     across, _ = to_plane(
         [tables["pair approximation"][each][-1] for each in ("rock", "paper")] + [0]
     )
-    assert dashboard.traces("simplex")["pairs"]["x"][-1] == pytest.approx(across, abs=1e-5)
+    assert dashboard.traces("simplex")["pair approximation"]["x"][-1] == pytest.approx(
+        across, abs=1e-5
+    )
 
     # New rates carry on from the frame on show. Everything else starts again.
     dashboard.control("rates").get_by_label("Rate of rock").fill("0.5")
@@ -78,7 +84,7 @@ def test_it_plays_pauses_steps_and_resets_the_studys_own_run(dashboard):
     dashboard.follow("Fixation, when small").type("speed", "500")
     expect(dashboard.page.get_by_role("button", name="Replay")).to_be_visible()
     assert len(set(states(dashboard, 10))) == 1
-    assert "takes the whole lattice" in dashboard.finding
+    expect(dashboard.page.locator("#finding")).to_contain_text("Only")
     assert not requests_during_a_wait(dashboard)
 
     passes(dashboard.follow("Coexistence"), 0)
@@ -91,7 +97,7 @@ def test_paint_takes_hold_and_the_film_is_saved(dashboard):
     page = dashboard.open("lattice?rule=mobile&size=40&start=0,0,1&mobility=0").page
     passes(dashboard, -1)
     assert "Play first" in dashboard.press("GIF").text("#banner")
-    dashboard.press("Dismiss").press("Rock")
+    dashboard.press("Dismiss").press("rock")
     box = page.locator("#panel-lattice canvas").bounding_box()
     page.mouse.move(box["x"] + 1, box["y"] + box["height"] * 0.26)
     page.mouse.down()
@@ -118,6 +124,65 @@ def test_paint_takes_hold_and_the_film_is_saved(dashboard):
             film.seek(film.n_frames - 1)
             assert (np.array(film.convert("RGB")) == PALETTE[0]).all()
     dashboard.press("Full screen")
+
+
+def test_the_finding_and_the_export_are_of_the_painted_screen(dashboard, tmp_path):
+    dashboard.page.emulate_media(reduced_motion="reduce")
+    page = dashboard.open("lattice?rule=invasion&size=40&start=1,0,0").page
+    expect(page.locator("#finding")).to_have_text("Only rock is left.")
+    page.locator("#panel-lattice canvas").click()
+    expect(page.locator("#finding")).to_have_text("Only rock and paper are left.")
+    dashboard.press("Export")
+    with page.expect_download() as download:
+        dashboard.press("screen as json")
+    saved = load(download.value.path())
+    assert (saved.tables["lattice"]["state"] == states(dashboard, 40)).all()
+    assert (saved.summary["survivors"], "painted" in saved.notes[1]) == (["rock", "paper"], True)
+
+
+def test_a_web_is_edited_on_its_diagram_under_a_running_lattice(dashboard):
+    page = dashboard.open(f"lattice?{FOUR}&size=64&neighbours=6&speed=5").page
+    passes(dashboard, 3)
+    expect(page.locator(".paints button")).to_have_text([*"ABCD"])
+
+    def web():
+        return Setup.read({"invasions": dashboard.query["invasions"]}).web().matrix
+
+    # A is at the top left, and C across from it.
+    dashboard.click_at("web", -0.25, 0.25).type("rate", "0.4")
+    assert (dashboard.query["arrow"], web()[0, 2]) == ("A → C", 0.4)
+    dashboard.press("Turn arrow")
+    assert (web()[0, 2], web()[2, 0]) == (0, 0.4)
+    dashboard.press("Remove arrow")
+    assert (web().sum(), epoch(dashboard) > 3) == (4, True)
+
+    assert "square" in dashboard.type("invasions", "0 1 0; 0 0 1").text("#control-invasions")
+    passes(dashboard, epoch(dashboard) + 1)
+    assert "neutral" in dashboard.follow("This web as a game").text("#panel-rests")
+    page.go_back()
+    assert "A" in dashboard.settle().follow("Its mean field as a model").traces("series")
+
+
+def test_a_hidden_tab_gets_nothing_and_a_slow_link_gets_fewer_frames(dashboard):
+    page, steps = dashboard.open("lattice?rule=mobile&size=64&speed=20").page, []
+
+    def slowly(route):
+        ask = json.loads(route.request.post_data_buffer.partition(b"\n")[0])
+        steps.append(ask["step"])
+        page.wait_for_timeout(100 * ask["frames"])
+        route.continue_()
+
+    page.route("**/_lattice/frames", slowly)
+    wait_until(lambda: epoch(dashboard) and max(steps, default=0) > 2)
+    page.unroute_all(behavior="wait")
+    # Animation frames stop in a hidden tab.
+    page.evaluate(
+        "() => { window.usual = requestAnimationFrame; requestAnimationFrame = () => 1; }"
+    )
+    page.wait_for_timeout(300)
+    quiet = not requests_during_a_wait(dashboard)
+    page.evaluate("() => { requestAnimationFrame = usual; }")
+    assert quiet
 
 
 def test_the_lattice_outlasts_the_servers_absence_and_a_change_of_rule(dashboard):
@@ -148,4 +213,4 @@ def test_the_experiments_plot_their_studies_and_follow_a_click(dashboard):
     dashboard.follow("Pair approximation").click_at("simplex", *to_plane([0.6, 0.3, 0.1]))
     assert dashboard.traces("series")["RR"]["y"][0] == pytest.approx(0.36, abs=0.02)
     assert "spiral outward" in dashboard.finding
-    assert "keeps all three" in dashboard.finding
+    assert "keeps all 3" in dashboard.finding

@@ -13,6 +13,11 @@ from tests.support.lattice import ask_after, frames_in, message
 
 PALETTE = [232, 96, 44, 37, 99, 201, 88, 201, 165, 20, 24, 33]
 SMALL = {"size": "6"}
+FIVE = {
+    "invasions": "0 1 .5 0 0; 0 0 1 .4 0; 0 0 0 1 .3; .2 0 0 0 1; 1 .1 0 0 0",
+    "neighbours": "6",
+    "shortcuts": "0.1",
+}
 ROCKS = bytes(9)
 
 
@@ -25,18 +30,20 @@ def client():
 
 def next_frames(client, frame, values, step=1, frames=1):
     return frames_in(
-        client.post("/_lattice/frames", data=ask_after(frame, values, step, frames)).data
+        client.post("/_lattice/frames", data=ask_after(frame, values, step, frames)).data, frame
     )
 
 
 def sites(frame, size):
-    fours = np.frombuffer(frame["cells"], np.uint8)[:, None] >> np.array([0, 2, 4, 6]) & 3
-    return fours.ravel()[: size**2]
+    bits = 2 if 2 * len(frame["cells"]) < size**2 else 4
+    packed = np.frombuffer(frame["cells"], np.uint8)[:, None]
+    return (packed >> np.arange(0, 8, bits) & 2**bits - 1).ravel()[: size**2]
 
 
 @pytest.mark.parametrize("rule", ["invasion", "mobile"])
-def test_a_live_run_is_the_studys_however_it_is_batched(client, rule):
-    values = {"rule": rule, "size": "37", "rates": "0.5,1.3,1", "mobility": "1e-3", "seed": "5"}
+@pytest.mark.parametrize("web", [{"rates": "0.5,1.3,1"}, FIVE], ids=["three", "five"])
+def test_a_live_run_is_the_studys_however_it_is_batched(client, rule, web):
+    values = {"rule": rule, "size": "37", "mobility": "1e-3", "seed": "5", **web}
     (frame,) = next_frames(client, None, values)
     for step, count in ((0.37, 7), (1e-9, 2), (2.5, 3)):
         frame = next_frames(client, frame, values, step, count)[-1]
@@ -47,7 +54,7 @@ def test_a_live_run_is_the_studys_however_it_is_batched(client, rule):
     assert (sites(frame, 37) == tables["lattice"]["state"]).all()
     assert set(frame["theory"]) == set(tables) - {"shares", "lattice"}
     for name, theory in frame["theory"].items():
-        assert theory["shares"][0] == pytest.approx(tables[name]["rock"][-1], abs=1e-6)
+        assert theory["shares"][0] == pytest.approx([*tables[name].values()][1][-1], abs=1e-6)
 
 
 def test_one_request_does_a_bounded_amount_of_work(client):
@@ -72,7 +79,7 @@ def test_an_approximation_that_leaves_its_range_starts_again_from_the_lattice(cl
     ("route", "body", "named"),
     [
         ("frames", b"", "request"),
-        ("frames", b" " * 5000, "first line"),
+        ("frames", b" " * (2**20 + 1), "first line"),
         ("frames", message({"values": {"size": "2000"}}), "size"),
         ("frames", message({"values": {"speed": "1"}}), "speed"),
         ("frames", message({"values": SMALL}, bytes(8)), "size"),
@@ -85,6 +92,8 @@ def test_an_approximation_that_leaves_its_range_starts_again_from_the_lattice(cl
             message({"values": SMALL, "theory": {"mean field": [0, 0, 0]}}, ROCKS),
             "theory",
         ),
+        ("frames", b"{}\nplain", "deflated"),
+        ("result.csv", message({"values": SMALL, "samples": [], "altered": False}), "samples"),
         ("film.gif", message({"size": 6}, ROCKS), "zoom"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -27,7 +27,7 @@ class Document:
         self.add(model.createCompartment(), Id="cell", Size=2, Constant=True)
         self.a, self.b = self.species("A", 3), self.species("B", 0)
         self.k = self.add(model.createParameter(), Id="k", Value=0.5, Constant=False)
-        self.reaction = self.add(model.createReaction(), Id="r", Reversible=False)
+        self.reaction = self.add(model.createReaction(), Id="r", Reversible=False, Fast=False)
         self.add(self.reaction.createReactant(), Species="A", Stoichiometry=1, Constant=True)
         self.product = self.reaction.createProduct()
         self.add(self.product, Species="B", Stoichiometry=1, Constant=True)

@@ -30,7 +30,9 @@ def test_limits_hold_for_links_asks_and_exports(visitor):
     assert "states in a master equation" in " ".join(visitor.open(f"period?{query}")["complaints"])
     visitor.ask(query=query, feeds=["chosen run"])
     assert "the limit is" in visitor.poll()["problem"]
-    response, body = visitor.fetch("_export/result.json?page=period&feed=sweep&query=N%3D1e12")
+    response, body = visitor.fetch(
+        "_export/result.json?page=period&feed=sweep&query=N%3D1e12%26method%3Dmaster"
+    )
     assert (response.status, response.headers.get_content_type()) == (400, "text/plain")
     assert body.startswith(b"N: ")
 

@@ -9,16 +9,21 @@ from hypothesis import strategies as st
 from scipy import sparse, stats
 
 from cyclic_dash import run
-from cyclic_dash.models.lattice import Rule, invasion, mobile, starting_pattern
+from cyclic_dash.models.lattice import Contacts, Rule, invasion, mobile, starting_pattern
 from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.models.webs import Web
 from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.lattice import fixation
-from cyclic_dash.solvers.lattice.attempts import Lattice, tabulate
+from cyclic_dash.solvers.lattice.attempts import Lattice
+from cyclic_dash.solvers.lattice.moves import tabulate
 from cyclic_dash.solvers.stochastic.lanes import rounds
 from cyclic_dash.studies.lattice.fixation import wilson_interval
-from cyclic_dash.studies.lattice.lattice import wavelength
 from cyclic_dash.studies.lattice.lattice_setup import Setup
+from cyclic_dash.studies.lattice.patterns import alliances, wavelength
 from cyclic_dash.studies.params import Refusal
+from cyclic_dash.web.links import open_link
+from cyclic_dash.web.pages.lattice import PAGE
+from cyclic_dash.web.pages.lattice.webs import WEBS
 
 START = (0.5, 0.3, 0.2)
 EMPTY = 3
@@ -36,17 +41,31 @@ def swaps_fights_and_births(a, b):
     yield (a, a), 0.4 * ((a != EMPTY) & (b == EMPTY))
 
 
-def exact_chain(size, kinds, events):
+# Too many distinct rates for bands, and three attempts for each site in an epoch.
+FOUR = np.array([[0, 3, 0.2, 0], [0.5, 0, 1.1, 0.9], [0, 0.1, 0, 2.3], [1.7, 0, 0.6, 0]])
+SQUARE = [(0, 1), (0, -1), (1, 0), (-1, 0)]
+AROUND = {4: SQUARE, 6: [*SQUARE, (1, -1), (-1, 1)]}
+AROUND[8] = [*AROUND[6], (1, 1), (-1, -1)]
+
+
+def in_a_web_of_four(a, b):
+    yield (a, a), FOUR[a, b] / 3
+
+
+def exact_chain(size, kinds, events, contacts):
     """Every lattice, with shape (sites, lattices), and the matrix of one attempt."""
     numbers, places = np.arange(kinds ** (size**2)), kinds ** np.arange(size**2)
     cells = numbers // places[:, None] % kinds
     chances, targets = [], []
     for row, column in itertools.product(range(size), repeat=2):
-        for down, across in ((0, 1), (0, -1), (1, 0), (-1, 0)):
+        near = [(step, 1 - contacts.shortcuts) for step in AROUND[contacts.neighbours]]
+        anywhere = itertools.product(range(size * bool(contacts.shortcuts)), repeat=2)
+        far = [(step, contacts.shortcuts * len(near) / size**2) for step in anywhere]
+        for (down, across), weight in near + far:
             i, j = row * size + column, (row + down) % size * size + (column + across) % size
             for (a, b), chance in events(cells[i], cells[j]):
                 targets.append(numbers + (a - cells[i]) * places[i] + (b - cells[j]) * places[j])
-                chances.append(chance / (4 * size**2))
+                chances.append(weight * chance / (len(near) * size**2))
     sources = np.tile(numbers, len(targets))
     moves = sparse.csr_array((np.concatenate(chances), (np.concatenate(targets), sources)))
     moves.eliminate_zeros()
@@ -54,19 +73,22 @@ def exact_chain(size, kinds, events):
 
 
 @pytest.mark.parametrize(
-    ("rule", "size", "kinds", "events", "per_epoch"),
+    ("rule", "size", "kinds", "events", "per_epoch", "contacts"),
     [
-        (invasion((0.4, 2, 1)), 3, 3, invasions, 18),
-        (mobile(0.75, 2), 2, 4, swaps_fights_and_births, 10),
+        (invasion(Web.cycle((0.4, 2, 1))), 3, 3, invasions, 18, Contacts()),
+        (invasion(Web.cycle((0.4, 2, 1))), 3, 3, invasions, 18, Contacts(6)),
+        (mobile(Web.cycle(), 1.5), 2, 4, swaps_fights_and_births, 10, Contacts()),
+        (invasion(Web.of("ABCD", FOUR)), 2, 4, in_a_web_of_four, 12, Contacts(8, 0.3)),
     ],
-    ids=["invasion", "mobile"],
+    ids=["invasion", "six neighbours", "mobile", "a web with shortcuts"],
 )
-def test_who_wins_and_when_follow_the_exact_chain(rule, size, kinds, events, per_epoch):
-    cells, attempt = exact_chain(size, kinds, events)
-    chances = np.array([*START, 0])[cells].prod(axis=0)
-    present = np.array([(cells == species).any(axis=0) for species in range(3)])
-    pattern, count = starting_pattern("random", size, START), 200_000
-    trials = fixation.Trials(tabulate(rule, size), streams(1, count), pattern, START, 8)
+def test_who_wins_and_when_follow_the_exact_chain(rule, size, kinds, events, per_epoch, contacts):
+    cells, attempt = exact_chain(size, kinds, events, contacts)
+    start = START if rule.species == 3 else (0.4, 0.3, 0.2, 0.1)
+    chances = np.array([*start, 0])[cells].prod(axis=0)
+    present = np.array([(cells == species).any(axis=0) for species in range(len(start))])
+    pattern, count = starting_pattern("random", size, start, contacts), 200_000
+    trials = fixation.Trials(tabulate(rule, size, contacts), streams(1, count), pattern, start, 8)
     assert list(rounds([trials]))[-1] == 1
     fates = trials.fates()
 
@@ -74,7 +96,7 @@ def test_who_wins_and_when_follow_the_exact_chain(rule, size, kinds, events, per
         exact = np.append(
             (present & (present.sum(axis=0) == 1)) @ chances, ~present.all(axis=0) @ chances
         )
-        won = [(fates["winner"] == s) & (fates["fixed"] <= epoch) for s in range(3)]
+        won = [(fates["winner"] == s) & (fates["fixed"] <= epoch) for s in range(len(start))]
         found = np.mean([*won, (fates["lost"] >= 0) & (fates["lost"] <= epoch)], axis=1)
         assert (abs(found - exact) <= 4 * np.sqrt(exact * (1 - exact) / count)).all()
         for _ in range(per_epoch):
@@ -84,9 +106,11 @@ def test_who_wins_and_when_follow_the_exact_chain(rule, size, kinds, events, per
 @pytest.mark.parametrize("axis", [0, 1])
 def test_swaps_diffuse_a_stripe_at_a_quarter_of_the_mobility(axis):
     size, mobility, epochs = 250, 1e-3, 20
-    swaps = Rule(3, tuple(each for each in mobile(mobility, size).reactions if each.rate != 1))
+    swaps = Rule(Web.cycle(), mobile(Web.cycle(), mobility * size**2 / 2).reactions[:16])
     stripe = np.indices((size, size))[axis] < size // 2
-    lattice = Lattice(tabulate(swaps, size), np.uint64(1), stripe.astype(np.uint8).ravel())
+    lattice = Lattice(
+        tabulate(swaps, size, Contacts()), np.uint64(1), stripe.astype(np.uint8).ravel()
+    )
     lattice.advance_to(epochs * lattice.moves.per_epoch)
     before, after = (np.fft.fft(each.mean(axis=1 - axis))[1] for each in (stripe, lattice.grid))
     decay = np.exp(-mobility / 4 * (2 * np.pi) ** 2 * epochs)
@@ -103,6 +127,8 @@ setups = st.builds(
     mobility=st.sampled_from([0, 1e-4, 0.01]),
     start=st.sampled_from([START, (0.3, 0.7, 0), (0, 0.1, 0.9)]),
     pattern=st.sampled_from(["random", "sectors", "droplet"]),
+    neighbours=st.sampled_from([4, 6, 8]),
+    shortcuts=st.sampled_from([0, 0.2, 1]),
     seed=st.integers(0, 2**53 - 1),
 )
 
@@ -178,8 +204,36 @@ def test_the_interval_is_wilsons(counts):
 
 def test_the_wavelength_of_stripes_is_their_period():
     rows, columns = np.indices((120, 120))
-    assert wavelength(columns // 10 % 3) == pytest.approx(30, rel=1e-4)
-    assert wavelength((rows + columns) // 10 % 3) == pytest.approx(30 / 2**0.5, rel=1e-4)
+    plain = Web.cycle(), Contacts()
+    assert wavelength(np.random.default_rng(1).integers(0, 3, (120, 120)), *plain) is None
+    assert wavelength(columns // 40, *plain) is None
+    assert wavelength(columns // 10 % 3, *plain) == pytest.approx(30, rel=1e-4)
+    assert wavelength((rows + columns) // 10 % 3, *plain) == pytest.approx(30 / 2**0.5, rel=1e-4)
+
+
+def test_allies_are_those_who_share_their_ground_and_could_go_on_doing_so():
+    ring = Web.of("ABCD", np.roll(np.eye(4), 1, axis=1))
+    side, coin = (
+        np.indices((128, 128))[0] // 64,
+        np.random.default_rng(1).integers(0, 2, (128, 128)),
+    )
+    assert alliances(side + 2 * coin, ring) == [[0, 2], [1, 3]]
+    assert alliances(2 * side + coin, ring) == []
+
+
+def shown(title, epochs):
+    """The study's run of a preset."""
+    given = open_link(PAGE, next(each.query for each in WEBS if each.title == title)).given
+    return run("lattice", **{k: given[k] for k in given.keys() & Setup.fields()}, epochs=epochs)
+
+
+def test_the_presets_show_what_their_names_say():
+    assert len(shown("Spirals inside spirals", 400).summary["survivors"]) == 5
+    assert shown("Two neutral pairs", 200).summary["alliances"] == [["A", "C"], ["B", "D"]]
+    assert shown("Rival alliances", 900).summary["alliances"] == [[*"ACE"], [*"BDF"]]
+    assert len(shown("Bacteria on a dish", 1200).summary["survivors"]) == 3
+    assert len(shown("The same, stirred", 1200).summary["survivors"]) == 1
+    assert np.ptp(shown("All in step", 200).tables["shares"]["rock"][100:]) > 0.5
 
 
 def test_spirals_grow_as_the_root_of_the_mobility_until_a_species_is_lost():
@@ -204,6 +258,10 @@ def test_spirals_grow_as_the_root_of_the_mobility_until_a_species_is_lost():
         ("lattice", {"rates": "0,0,0"}, "rates"),
         ("lattice", {"rates": "1,1"}, "rates"),
         ("lattice", {"start": "0.5,0.5,0.5"}, "start"),
+        ("lattice", {"invasions": "0 1 0; 0 0 1"}, "invasions"),
+        ("lattice", {"invasions": "0 1; -1 0"}, "invasions"),
+        ("lattice", {"invasions": "0 1; 1 0", "start": "0.2,0.3,0.5"}, "start"),
+        ("lattice", {"neighbours": 5}, "neighbours"),
         ("lattice", {"mobility": -1e-4}, "mobility"),
         ("lattice", {"size": 1024, "epochs": 1e9}, "epochs"),
         ("fixation", {"size": 1024, "trials": 1e6}, "trials"),

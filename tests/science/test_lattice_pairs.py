@@ -7,11 +7,14 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from cyclic_dash import run
-from cyclic_dash.models.pairs import BONDS, ORDERINGS, PAIRS, bonds_on, independent_bonds
+from cyclic_dash.models.lattice import Contacts
+from cyclic_dash.models.pairs import Bonds, pair_model
 from cyclic_dash.models.simplex import SPECIES
+from cyclic_dash.models.webs import Web
 from cyclic_dash.studies.lattice.lattice_setup import Setup
 
 RATES = (0.4, 1.0, 0.7)
+PAIRS, ORDERINGS = ("RR", "RP", "RS", "PP", "PS", "SS"), np.array([1, 2, 2, 1, 2, 1])
 
 
 def printed_equations(t, pairs):
@@ -48,15 +51,24 @@ def test_the_fixed_point_and_its_eigenvalues_have_their_closed_forms():
     assert np.sort_complex(found) == pytest.approx(2 * np.sort_complex(exact), abs=1e-12)
 
 
-def test_the_pairs_are_exact_for_a_lattice_of_independent_sites():
-    setup, step = Setup(size=1024, rates=RATES, start=(0.5, 0.3, 0.2)), 0.03
-    lattice = setup.new_lattice()
-    before = bonds_on(lattice.grid)
-    assert before == pytest.approx(independent_bonds(setup.start), abs=2e-3)
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"rates": RATES, "start": (0.5, 0.3, 0.2)},
+        {"rates": RATES, "neighbours": 6},
+        {"invasions": "0 1 .3 0; .2 0 1 0; 0 0 0 .7; .9 .4 0 0", "neighbours": 8, "shortcuts": 0.3},
+    ],
+)
+def test_the_pairs_are_exact_for_a_lattice_of_independent_sites(values):
+    setup, step = Setup(size=1024, **values), 0.03
+    lattice, bonds = setup.new_lattice(), Bonds(len(setup.shares()))
+    before = bonds.on(lattice.grid, setup.neighbours)
+    assert before == pytest.approx(bonds.independent(setup.shares()), abs=2e-3)
     lattice.advance_to(round(step * 1024**2))
-    after = bonds_on(lattice.grid)
-    # Some 7,000 invasions change four bonds each, so a slope's standard error is about 0.002.
-    slopes = BONDS.drift((before + after) / 2, RATES)
+    after = bonds.on(lattice.grid, setup.neighbours)
+    model, p = pair_model(setup.web(), setup.contacts())
+    # Some 7,000 invasions change their bonds, so a slope's standard error is about 0.002.
+    slopes = model.drift((before + after) / 2, p)
     assert (after - before) / step == pytest.approx(slopes, abs=0.007)
 
 
@@ -100,4 +112,5 @@ def test_any_orbit_keeps_its_total_and_the_fixed_point_is_one(rates, weights):
     point = result.summary["fixed_point"]
     assert (point is not None) == all(rates)
     if point:
-        assert BONDS.drift(ORDERINGS * point, rates) == pytest.approx(0, abs=1e-12)
+        model, p = pair_model(Web.cycle(rates), Contacts())
+        assert model.drift(ORDERINGS * point, p) == pytest.approx(0, abs=1e-12)

@@ -7,8 +7,13 @@ import pytest
 from scipy import stats
 
 from cyclic_dash import Refusal, run
+from cyclic_dash.models.text import read_model
 from cyclic_dash.solvers.kernels.compile import kernel
 from cyclic_dash.solvers.kernels.poisson import poisson
+from cyclic_dash.solvers.kernels.random import streams
+from cyclic_dash.solvers.stochastic.lanes import rounds
+from cyclic_dash.solvers.stochastic.methods import SIMULATIONS
+from cyclic_dash.solvers.stochastic.sampling import Samples
 
 
 @kernel
@@ -51,11 +56,14 @@ def test_and_of_exact_simulations_where_leaps_hold_many_events(scheme, mu):
 
 
 def test_the_error_falls_as_the_square_of_the_step():
-    found = [
-        run("period", N=1e12, mu=1e-3, method="leap", tolerance=each, cycles=100).summary
-        for each in (0.2, 0.1, 0.05)
-    ]
-    errors = [abs(each["period"] / each["ode_period"] - 1) for each in found]
+    model, errors = read_model("X -> 2X; X\n2X -> X; X^2"), []
+    for tolerance in (0.2, 0.1, 0.05):
+        process = SIMULATIONS["leap"].process(
+            model, (), 1e14, np.array([[0.1, 1]]), 40, tolerance=tolerance, sampled=4
+        )
+        samples = Samples(process, [1e13], streams(1, 64), np.array([4.0]))
+        list(rounds([samples]))
+        errors.append(abs(samples.counts().mean() / 1e14 - 1 / (1 + 9 * math.exp(-4))))
     assert errors[1] < 0.01
     assert -np.diff(np.log2(errors)) == pytest.approx([2, 2], abs=0.5)
 

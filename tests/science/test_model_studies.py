@@ -36,7 +36,7 @@ def test_a_sweep_of_the_period_approaches_the_odes_as_n_grows():
     assert excess[0] == pytest.approx(100 * excess[-1], rel=0.05)
 
 
-@pytest.mark.parametrize("method", ["lna", "ssa"])
+@pytest.mark.parametrize("method", ["lna", "leap"])
 def test_the_brusselators_quasi_cycle(method):
     found = run("model-spectrum", model="brusselator", values="b=1.8", N=20_000, method=method)
     # With a = 1 the spectrum of X is ∝ (1 + b)(ω² + 1) − b over (1 − ω²)² + (2 − b)²ω².
@@ -64,7 +64,7 @@ def test_only_a_model_out_of_detailed_balance_circulates():
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("grow: X -> 2X; X^2\nX = 1", r"“X” explodes.*t = "),
+        ("grow: X -> 2X; X^2\nX = 1", r"“X” blows up.*t = 1"),
         ("odd: -> X; 2 - X\n-> X; 1\nX = 0", r"“odd”.*negative.*t = "),
         ("split: X -> ; 1/(X - 1)\nX = 2", r"“split”.*t = "),
     ],

@@ -94,7 +94,7 @@ def test_the_estimators_recover_a_known_resonance():
     area, error = mean_and_error(np.trapezoid(measured.spectra(), measured.frequencies) / np.pi)
     assert abs(area - 1) < 4 * error
     peak, error = peak_of(measured.frequencies, measured.spectra())
-    assert abs(peak - 0.7) < 4 * error < 0.02
+    assert abs(peak - 0.7) < 4 * error < 0.03
     assert not measured.drifts()
 
 

@@ -94,7 +94,10 @@ class Dashboard:
         return control
 
     def type(self, name, text, **waiting):
-        field = self.control(name).locator("input, textarea").first
+        control = self.control(name)
+        for folded in control.locator("details:not([open]) summary").all():
+            folded.click()
+        field = control.locator(".mantine-Input-input").first
         field.fill(text)
         field.blur()
         if name == "model":
@@ -117,6 +120,8 @@ class Dashboard:
         return self.settle(**waiting)
 
     def follow(self, text, **waiting):
+        if self.page.locator("#gallery:not([open]) a", has_text=text).count():
+            self.page.click("#gallery summary")
         self.page.get_by_role("link", name=text).first.click()
         return self.settle(**waiting)
 

@@ -3,9 +3,11 @@
 import json
 import zlib
 
+import numpy as np
+
 
 def message(header, *lattices):
-    return json.dumps(header).encode() + b"\n" + b"".join(lattices)
+    return json.dumps(header).encode() + b"\n" + zlib.compress(b"".join(lattices))
 
 
 def ask_after(frame, values, step, frames):
@@ -17,10 +19,12 @@ def ask_after(frame, values, step, frames):
     return message({"values": values, **header}, frame["cells"])
 
 
-def frames_in(reply):
+def frames_in(reply, before=None):
+    """Those that go on from the frame `before`."""
     line, _, packed = zlib.decompress(reply).partition(b"\n")
-    frames = json.loads(line)
-    length = len(packed) // len(frames)
-    return [
-        {**frame, "cells": packed[k * length : (k + 1) * length]} for k, frame in enumerate(frames)
-    ]
+    frames = json.loads(line)["frames"]
+    lattices = np.frombuffer(packed, np.uint8).reshape(len(frames), -1)
+    for frame, cells in zip(frames, lattices, strict=True):
+        change = np.frombuffer(before["cells"], np.uint8) if frame["change"] else 0
+        frame["cells"], before = (cells ^ change).tobytes(), frame
+    return frames

@@ -14,7 +14,7 @@ RESPOND = {
     "outputs": [{"id": "content", "property": "children"}, {"id": "reply", "property": "data"}],
 }
 STREAM = {"output": "ended.data", "outputs": {"id": "ended", "property": "data"}}
-SIMULATED = ("sweep", "chosen run")
+SIMULATED = ("first look", "chosen run")
 
 
 class Visitor:

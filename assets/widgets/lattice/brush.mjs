@@ -1,6 +1,6 @@
 // Turns the pointer and the keyboard into dabs of paint on the lattice.
 
-import { STATES } from "./cells.mjs";
+import { element } from "../../dom.mjs";
 
 // Both are fractions of the lattice's side.
 const RADIUS = 0.05;
@@ -12,7 +12,8 @@ const wrapped = (fraction) => ((fraction % 1) + 1) % 1;
 /** `size()` is that of the lattice on show, if there is one. A stroke is `onStart`, then `onDab`s. */
 export function mountBrush(root, { size, onStart, onDab }) {
   const [canvas, ring] = [root.querySelector("canvas"), root.querySelector(".brush")];
-  const buttons = STATES.map((name) => root.querySelector(`[data-paints=${name}]`));
+  let buttons = [];
+  let offered = "";
   let state = null;
   let place = [0.5, 0.5];
   let stroking = false;
@@ -31,8 +32,7 @@ export function mountBrush(root, { size, onStart, onDab }) {
   }
 
   function dab(at) {
-    const [column, row] = at.map((fraction) => Math.floor(wrapped(fraction) * size()));
-    return { row, column, radius: RADIUS * size(), state };
+    return { place: at.map(wrapped), radius: RADIUS, state };
   }
 
   function begin() {
@@ -71,15 +71,19 @@ export function mountBrush(root, { size, onStart, onDab }) {
     else return;
     event.preventDefault();
   };
-  buttons.forEach((button, k) => (button.onclick = () => choose(k === state ? null : k)));
-  // A finger has to scroll the page until it asks for a brush.
-  choose(matchMedia("(pointer: coarse)").matches ? null : STATES.indexOf("paper"));
-
   return {
     stroking: () => stroking,
-    allowEmpty(allowed) {
-      buttons.at(-1).hidden = !allowed;
-      if (!allowed && STATES[state] === "empty") choose(STATES.indexOf("paper"));
+    /** Letting go of the brush lets a finger scroll the page. */
+    offer(states) {
+      if (offered === JSON.stringify(states)) return;
+      offered = JSON.stringify(states);
+      buttons = states.map(({ name, colour }, k) => {
+        const button = element("button", { className: "button", onclick: () => choose(k === state ? null : k) }, name);
+        button.style.setProperty("--swatch", colour);
+        return button;
+      });
+      root.querySelector(".paints").replaceChildren(...buttons);
+      choose(state === null || state >= states.length ? 1 : state);
     },
   };
 }

@@ -1,8 +1,9 @@
 // Keeps the last few seconds that were shown, and has web/pages/lattice/film.py encode them.
 
 import { download } from "../../dom.mjs";
+import { pack } from "./cells.mjs";
 import { joined, post } from "./post.mjs";
-import { palette, zoomFor } from "./screen.mjs";
+import { zoomFor } from "./screen.mjs";
 
 const FRAME_MILLISECONDS = 50;
 const MOST_FRAMES = 100;
@@ -37,15 +38,15 @@ export class Film {
     return this.#frames.length < 2;
   }
 
-  async save(suffix, onProgress) {
-    const frames = this.#frames.map(({ cells }) => cells);
-    const { size } = this.#frames[0];
-    const header = { size, zoom: zoomFor(size), palette: palette().flat(), milliseconds: FRAME_MILLISECONDS };
+  async save(suffix, palette, onProgress) {
+    const frames = this.#frames.map(pack);
+    const { size, neighbours } = this.#frames.at(-1);
+    const header = { size, neighbours, zoom: zoomFor(size), palette: palette.flat(), milliseconds: FRAME_MILLISECONDS };
     const count = Math.floor(PIXELS_PER_PIECE / (size * header.zoom) ** 2);
     const pieces = [];
     for (let k = 0; k < frames.length; k += count) {
       onProgress(k / frames.length);
-      pieces.push(await post(`film.${suffix}`, { ...header, first: !k }, frames.slice(k, k + count)));
+      pieces.push((await post(`film.${suffix}`, { ...header, first: !k }, frames.slice(k, k + count))).bytes);
     }
     download(new Blob([FINISH[suffix](pieces)], { type: `image/${suffix}` }), `lattice.${suffix}`);
   }

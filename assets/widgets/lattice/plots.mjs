@@ -1,4 +1,4 @@
-// Fills the empty figures of web/pages/lattice/live.py with the shares of the latest epochs.
+// Fills the empty figures of web/pages/lattice/live_plots.py with the shares of the latest epochs.
 
 import * as panels from "../../panels.mjs";
 
@@ -14,14 +14,13 @@ function sharesIn(sample, source) {
   return source === "lattice" ? sample.shares : sample.theory[source]?.shares;
 }
 
-/** As models/simplex.py's `to_plane`, for the occupied sites. */
-function toPlane(shares) {
-  if (!shares) return [NaN, NaN];
-  const [a, b, c] = shares;
-  return [(a + b / 2) / (a + b + c), (Math.sqrt(3) / 2) * (b / (a + b + c))];
+/** As web/polytopes.py's `path`, for the occupied sites. `places` are the corners' on one axis. */
+function along(places, shares) {
+  const sum = (term) => places.reduce((total, place, k) => total + term(place) * shares[k], 0);
+  return shares ? sum((place) => place) / sum(() => 1) : NaN;
 }
 
-function filled(trace, samples) {
+function filled(trace, samples, corners) {
   if (!trace.meta) return trace;
   const { source, species, head } = trace.meta;
   const shares = (head ? samples.slice(-1) : samples).map((sample) => sharesIn(sample, source));
@@ -29,30 +28,32 @@ function filled(trace, samples) {
     const y = Float64Array.from(shares, (each) => each?.[species] ?? NaN);
     return { ...trace, x: Float64Array.from(samples, ({ epoch }) => epoch), y };
   }
-  const [x, y] = [0, 1].map((axis) => Float64Array.from(shares, (each) => toPlane(each)[axis]));
+  const [x, y] = corners.map((places) => Float64Array.from(shares, (each) => along(places, each)));
   return { ...trace, x, y };
 }
 
 export class Plots {
   #panels;
   #samples = [];
-  #rule = "";
+  #web = null;
   #span = 1;
   #drawings = 0;
   #timer = null;
   #notBefore = 0;
 
   constructor(root) {
-    this.#panels = [...root.querySelectorAll("[data-figures]")].map((host) => ({
-      panel: host.closest(".panel"),
-      figures: JSON.parse(host.dataset.figures),
-    }));
+    this.#panels = ["series", "simplex"].map((name) => ({ name, panel: root.querySelector(`#panel-${name}`) }));
   }
 
   /** `span` is the number of epochs in sight. */
-  configure(rule, span) {
-    [this.#rule, this.#span] = [rule, span];
+  configure(web, span) {
+    [this.#web, this.#span] = [web, span];
     this.redraw();
+  }
+
+  get samples() {
+    const sharesOnly = (theory) => Object.fromEntries(Object.entries(theory).map(([name, { shares }]) => [name, shares]));
+    return this.#samples.map((sample) => ({ ...sample, theory: sharesOnly(sample.theory) }));
   }
 
   clear() {
@@ -81,16 +82,17 @@ export class Plots {
 
   #draw() {
     const began = performance.now();
+    if (!this.#web) return void (this.#timer = null);
     const end = Math.max(this.#samples.at(-1)?.epoch ?? 0, this.#span);
-    for (const { panel, figures } of this.#panels) {
+    for (const { panel, name } of this.#panels) {
       // Full screen hides the plots.
       if (!panel.offsetParent) continue;
-      const { data, layout } = figures[this.#rule];
+      const { data, layout } = this.#web.figures[name];
       const scrolls = layout.xaxis.visible !== false;
       const xaxis = scrolls ? { ...layout.xaxis, range: [end - this.#span, end] } : layout.xaxis;
-      const traces = data.map((trace) => filled(trace, this.#samples.length ? this.#samples : NO_SAMPLES));
+      const traces = data.map((trace) => filled(trace, this.#samples.length ? this.#samples : NO_SAMPLES, this.#web.corners));
       const figure = { data: traces, layout: { ...layout, xaxis }, digest: ++this.#drawings };
-      panels.draw(panel, [figure], { revision: this.#rule, onClick: null });
+      panels.draw(panel, [figure], { revision: data.length, onClick: null });
     }
     const took = performance.now() - began;
     this.#notBefore = began + Math.min(Math.max(took / SHARE_OF_TIME, SHORTEST_WAIT_MILLISECONDS), 1000);

@@ -8,18 +8,23 @@ const PATIENCE_MILLISECONDS = 60_000;
 /** The server has understood the request and declined it, so sending it again is no use. */
 export class Refusal extends Error {}
 
-/** Resolves to the reply's bytes. */
-export async function post(route, header, lattices, { compressed = false } = {}) {
+export async function through(transform, bytes) {
+  return new Uint8Array(await new Response(new Blob([bytes]).stream().pipeThrough(transform)).arrayBuffer());
+}
+
+/** Resolves to the reply's `bytes`, and the seconds that the server was `busy` with it. */
+export async function post(route, header, lattices) {
   // AbortSignal.timeout would keep every finished request in memory until its time was up.
   const patience = new AbortController();
   const timer = setTimeout(() => patience.abort(), PATIENCE_MILLISECONDS);
   try {
-    const body = joined([new TextEncoder().encode(`${JSON.stringify(header)}\n`), ...lattices]);
+    const deflated = await through(new CompressionStream("deflate"), joined(lattices));
+    const body = joined([new TextEncoder().encode(`${JSON.stringify(header)}\n`), deflated]);
     const response = await fetch(`${ROOT}_lattice/${route}`, { method: "POST", body, signal: patience.signal });
     if (response.status === 400) throw new Refusal(await response.text());
     if (!response.ok) throw new Error(response.statusText);
-    const stream = compressed ? response.body.pipeThrough(new DecompressionStream("deflate")) : response.body;
-    return new Uint8Array(await new Response(stream).arrayBuffer());
+    const busy = (response.headers.get("Server-Timing")?.match(/frames;dur=(\d+)/)?.[1] ?? 0) / 1000;
+    return { bytes: new Uint8Array(await response.arrayBuffer()), busy };
   } finally {
     clearTimeout(timer);
   }

@@ -1,7 +1,6 @@
 // A slider for each invasion rate, under the field that holds all three.
 
 import { element } from "../../dom.mjs";
-import { STATES } from "./cells.mjs";
 
 /** A number as the server writes it, which may be a fraction. */
 export function numberIn(text) {
@@ -11,7 +10,7 @@ export function numberIn(text) {
 
 export function mountRates(root, edit) {
   let rates = [];
-  const sliders = STATES.slice(0, 3).map((name, k) => {
+  const sliders = ["rock", "paper", "scissors"].map((name, k) => {
     const slider = element("input", { type: "range", min: 0, max: 2, step: 0.05, ariaLabel: `Rate of ${name}` });
     slider.style.accentColor = `var(--${name})`;
     slider.onchange = () => {

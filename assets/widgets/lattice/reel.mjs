@@ -1,28 +1,37 @@
 // The frame on show, and those fetched ahead of it from web/pages/lattice/frames.py.
 //
-// A frame is {epoch, cells, size, shares, theory}: all that the server needs to go on from it. So
+// A frame is {epoch, cells, shares, theory} and its shape: all that the server needs to go on from it. So
 // a change takes effect by dropping the frames ahead, and asking again from the one on show.
 
 import { announce } from "../../banner.mjs";
-import { paint, sharesOf } from "./cells.mjs";
-import { post, Refusal } from "./post.mjs";
+import { pack, packedLength, paint, sharesOf, unpack } from "./cells.mjs";
+import { Pace } from "./pace.mjs";
+import { post, Refusal, through } from "./post.mjs";
 
 const RETRY_MILLISECONDS = 1500;
 // After a change, batches start this small and double, so that the change shows at once.
 const FIRST_BATCH = 3;
 const LARGEST_BATCH = 60;
+const FINDING_MILLISECONDS = 1000;
 
-async function fetchFrames(values, from, step, frames) {
+/** The `finding` is of the frame that these go on from. */
+async function fetchFrames({ values, species }, from, step, count, describe) {
   const theory = Object.entries(from?.theory ?? {}).map(([name, { logs }]) => [name, logs]);
-  const header = { values, epoch: from?.epoch ?? 0, step, frames, theory: Object.fromEntries(theory) };
-  const bytes = await post("frames", header, from ? [from.cells] : [], { compressed: true });
+  const header = { values, epoch: from?.epoch ?? 0, step, frames: count, describe, theory: Object.fromEntries(theory) };
+  let before = from && pack(from);
+  const reply = await post("frames", header, from ? [before] : []);
+  const bytes = await through(new DecompressionStream("deflate"), reply.bytes);
   const start = bytes.indexOf("\n".charCodeAt(0)) + 1;
-  const size = Number(values.size);
-  const length = Math.ceil((size * size) / 4);
-  return JSON.parse(new TextDecoder().decode(bytes.subarray(0, start))).map((frame, k) => {
-    const cells = bytes.slice(start + k * length, start + (k + 1) * length);
-    return { ...frame, cells, size, shares: sharesOf(cells, size) };
+  const { frames, finding } = JSON.parse(new TextDecoder().decode(bytes.subarray(0, start)));
+  const [size, neighbours] = [Number(values.size), Number(values.neighbours)];
+  const length = packedLength(size, species);
+  const whole = frames.map(({ change, ...frame }, k) => {
+    const packed = bytes.subarray(start + k * length, start + (k + 1) * length);
+    if (change) for (let j = 0; j < length; j++) packed[j] ^= before[j];
+    const cells = unpack((before = packed), size, species);
+    return { ...frame, cells, size, species, neighbours, shares: sharesOf(cells, species) };
   });
+  return { frames: whole, finding, busy: reply.busy, length: reply.bytes.length };
 }
 
 export const settled = (frame) => frame.shares.includes(1);
@@ -30,11 +39,10 @@ export const settled = (frame) => frame.shares.includes(1);
 export class Reel {
   shown = null;
   ahead = [];
-  /** How long the last reply took, and how long that was for each of its frames. */
-  seconds = 0;
-  secondsPerFrame = 0;
-
-  #values = null;
+  pace = new Pace();
+  // The parameters, as `values`, and the number of `species`.
+  #setup = null;
+  #describedAt = 0;
   #batch = FIRST_BATCH;
   // At most one request is out. Its reply is ignored if the reel has been rewound since.
   #request = null;
@@ -45,21 +53,26 @@ export class Reel {
     this.#onRefusal = onRefusal;
   }
 
-  /** Goes on from the frame on show, with other values if they are given. */
-  rewind(values = this.#values) {
-    this.#values = values;
+  /** Goes on from the frame on show, with another setup if one is given. */
+  rewind(setup = this.#setup) {
+    this.#setup = setup;
     this.ahead = [];
     this.#batch = FIRST_BATCH;
     if (this.#request) this.#request.stale = true;
   }
 
-  restart(values) {
+  restart(setup) {
     this.shown = null;
-    this.rewind(values);
+    this.rewind(setup);
   }
 
   take() {
     return (this.shown = this.ahead.shift());
+  }
+
+  /** Resolves to the finding of the frame on show. */
+  async describe() {
+    return (await fetchFrames(this.#setup, this.shown, 1, 0, true)).finding;
   }
 
   /** Dabs go on the frames ahead too, so that a long stroke does not hold up the lattice. */
@@ -77,14 +90,16 @@ export class Reel {
     if (from && settled(from)) return;
     const request = (this.#request = { stale: false, dabs: [] });
     try {
-      const frames = await fetchFrames(this.#values, from, step, count);
+      const describe = !from || began - this.#describedAt > FINDING_MILLISECONDS;
+      if (describe) this.#describedAt = began;
+      const { frames, finding, busy, length } = await fetchFrames(this.#setup, from, step, count, describe);
       announce("lattice");
       if (request.stale) return;
       if (request.dabs.length) for (const frame of frames) touch(frame, request.dabs);
+      else (from ?? frames[0]).finding = finding;
       const end = frames.findIndex(settled);
       this.ahead.push(...(end < 0 ? frames : frames.slice(0, end + 1)));
-      this.seconds = (performance.now() - began) / 1000;
-      this.secondsPerFrame = this.seconds / frames.length;
+      if (from) this.pace.note(frames, length, (performance.now() - began) / 1000, busy);
       this.#batch = 2 * count;
     } catch (error) {
       if (request.stale) return;
@@ -99,6 +114,6 @@ export class Reel {
 
 /** The approximations know nothing of the paint, so they start again from the painted lattice. */
 function touch(frame, dabs) {
-  for (const dab of dabs) paint(frame.cells, frame.size, dab);
-  Object.assign(frame, { shares: sharesOf(frame.cells, frame.size), theory: {} });
+  for (const dab of dabs) paint(frame, dab);
+  Object.assign(frame, { shares: sharesOf(frame.cells, frame.species), theory: {}, finding: null });
 }

@@ -1,4 +1,4 @@
-"""Many runs of one lattice, each until one species is left.
+"""Many runs of one lattice, each until one species is left, or none can invade another.
 
 The species are counted at the end of each epoch. Every trial has its own stream, so nothing
 depends on how the trials are shared among threads.
@@ -13,16 +13,18 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.solvers.kernels.compile import kernel
 from cyclic_dash.solvers.lattice.attempts import (
     ATTEMPTS_PER_CALL,
-    Moves,
     count_state,
     make_attempts,
     new_scratch,
     populate,
     thresholds_of,
 )
+from cyclic_dash.solvers.lattice.moves import Moves
 
 # In place of an epoch or a winner, for what has not happened by the horizon.
 NEVER = -1
+# In place of a winner, where several species are left and none can invade another.
+STALEMATE = -2
 # The first whole epochs with a species missing, and with only one left, and which one that is.
 FATE = np.dtype([("lost", np.int64), ("fixed", np.int64), ("winner", np.int64)])
 # A census, or a new lattice, costs about this many attempts even when it is tiny.
@@ -91,15 +93,18 @@ def _run_trials(
             budget -= len(cells)
         if within == 0:
             budget -= OVERHEAD
-            alive, survivor = 0, NEVER
+            alive, survivor, present, hunted = 0, NEVER, 0, 0
             for state in range(species):
                 if count_state(cells, state):
                     alive, survivor = alive + 1, state
+                    present, hunted = present | 1 << state, hunted | moves.prey[state]
             if alive < species and fate.lost == NEVER:
                 fate.lost = epoch
             if alive == 1:
                 fate.fixed, fate.winner = epoch, survivor
-            if alive == 1 or epoch == horizon:
+            elif not present & hunted:
+                fate.winner = STALEMATE
+            if not present & hunted or epoch == horizon:
                 trial, attempts = trial + 1, 0
                 continue
         count = min(moves.per_epoch - within, max(budget, 1))

@@ -8,8 +8,7 @@ from typing import Annotated
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.models.simplex import SPECIES
-from cyclic_dash.solvers.lattice.fixation import NEVER, Trials
+from cyclic_dash.solvers.lattice.fixation import NEVER, STALEMATE, Trials
 from cyclic_dash.solvers.stochastic.estimates import mean_and_error
 from cyclic_dash.studies.common import from_rows, known
 from cyclic_dash.studies.fields import Number
@@ -42,14 +41,17 @@ class TrialRules(Rules):
     horizon: Horizon = None
 
     def late_wins_are_even(self) -> bool:
-        """Whether a trial that has forgotten its start favours no species."""
-        return all(self.start) and (self.rule == "mobile" or len(set(self.rates)) == 1)
+        """Whether a trial that has forgotten its start favours no species, and has a winner."""
+        web = self.web()
+        neutral = (web.matrix + web.matrix.T + np.eye(len(web.names)) == 0).any()
+        return all(self.shares()) and web.is_symmetric() and not neutral
 
 
 class FixationParams(TrialRules, Setup):
     size: Size = 15
 
     def check(self) -> None:
+        super().check()
         check_work([self], "size")
 
     def deadline(self) -> int:
@@ -60,7 +62,7 @@ class FixationParams(TrialRules, Setup):
 
     def simulation(self) -> Simulation[Trials]:
         streams = self.streams(self.trials)
-        trials = Trials(self.moves(), streams, self.layout(), self.start, self.last_epoch())
+        trials = Trials(self.moves(), streams, self.layout(), self.shares(), self.last_epoch())
         return Simulation(trials, self._measure, stage=lambda trials: trials.ended)
 
     def _measure(self, trials: Trials) -> Estimate:
@@ -81,13 +83,13 @@ def wilson_interval(count: int, trials: int) -> tuple[float, float]:
     return low if count else 0.0, high if count < trials else 1.0
 
 
-def _counts_by(epochs: Array, fates: Array) -> dict[str, Array]:
+def _counts_by(epochs: Array, fates: Array, species: list[str]) -> dict[str, Array]:
     """By each epoch: the trials won by each species, undecided, and short of a species."""
 
     def by_then(times: Array) -> Array:
         return np.searchsorted(np.sort(times), epochs, side="right")
 
-    wins = {name: by_then(fates["fixed"][fates["winner"] == s]) for s, name in enumerate(SPECIES)}
+    wins = {name: by_then(fates["fixed"][fates["winner"] == s]) for s, name in enumerate(species)}
     lost = by_then(fates["lost"][fates["lost"] != NEVER])
     return {**wins, "undecided": len(fates) - np.sum(list(wins.values()), axis=0), "lost": lost}
 
@@ -95,21 +97,23 @@ def _counts_by(epochs: Array, fates: Array) -> dict[str, Array]:
 def outcome(params: FixationParams, fates: Array) -> dict[str, float]:
     """One row of statistics. What the trials so far do not tell is NaN."""
     trials, ends = len(fates), np.array([params.deadline(), params.last_epoch()])
-    by_end = _counts_by(ends, fates)
+    species = params.columns()
+    by_end = _counts_by(ends, fates, species)
     counts = {name: int(each[0]) for name, each in by_end.items()}
-    counts |= {f"{name} later": int(by_end[name][1]) - counts[name] for name in SPECIES}
+    counts |= {f"{name} later": int(by_end[name][1]) - counts[name] for name in species}
     mobility = params.mobility if params.rule == "mobile" else math.nan
     row = {"size": params.size, "mobility": mobility, "epochs": ends[0], "trials": trials}
     for name, count in counts.items():
         estimate = (count / trials, *wilson_interval(count, trials)) if trials else [math.nan] * 3
         row[name], row[f"{name} low"], row[f"{name} high"] = estimate
     undecided = row["undecided"] if params.late_wins_are_even() else math.nan
-    for name in SPECIES:
-        # A trial scores 1 for a win, and ⅓ if it is undecided.
-        mean, square = (row[name] + undecided / 3**power for power in (1, 2))
+    for name in species:
+        # A trial scores 1 for a win, and an equal part of 1 if it is undecided.
+        mean, square = (row[name] + undecided / len(species) ** power for power in (1, 2))
         variance = abs(square - mean**2) / (trials - 1) if trials > 1 else math.nan
         row[f"{name} corrected"], row[f"{name} corrected stderr"] = mean, math.sqrt(variance)
     row["unfinished"] = by_end["undecided"][1]
+    row["stalemates"] = np.count_nonzero(fates["winner"] == STALEMATE)
     # Leaving out the trials that never ended would bias the mean low.
     timed = trials > 1 and not row["unfinished"]
     row["time"], row["time stderr"] = mean_and_error(fates["fixed"]) if timed else [math.nan] * 2
@@ -117,8 +121,15 @@ def outcome(params: FixationParams, fates: Array) -> dict[str, float]:
 
 
 def unfinished_notes(params: TrialRules, found: list[Estimate]) -> tuple[str, ...]:
+    if any(each.status == "running" for each in found):
+        return ()
+    if any(each.summary["stalemates"] for each in found):
+        return (
+            "Some trials end with several species, none of which can invade another. They stay "
+            "undecided for ever, so there is no mean time.",
+        )
     sizes = sorted({each.summary["size"] for each in found if each.summary["unfinished"]})
-    if not (sizes and params.horizon) or any(each.status == "running" for each in found):
+    if not (sizes and params.horizon):
         return ()
     return (
         f"At L = {', '.join(map(str, sizes))}, some trials outlast the horizon, so there is no "
@@ -134,18 +145,20 @@ def run(params: FixationParams) -> Iterator[Answer]:
 
 
 def _answer(params: FixationParams, found: Estimate, fates: Array) -> Answer:
-    row = found.summary
+    row, species = found.summary, params.columns()
     summary = {
-        "wins": [known(row[name]) for name in SPECIES],
+        "species": list(params.web().names),
+        "wins": [known(row[name]) for name in species],
         "undecided": known(row["undecided"]),
         "lost": known(row["lost"]),
-        "later_wins": [known(row[f"{name} later"]) for name in SPECIES],
+        "later_wins": [known(row[f"{name} later"]) for name in species],
         "time": known(row["time"]),
         "time_stderr": known(row["time stderr"]),
     }
     epochs = np.unique(np.linspace(0, params.deadline(), 201).round())
     trials = len(fates) or math.nan
-    course = {name: count / trials for name, count in _counts_by(epochs, fates).items()}
+    counts = _counts_by(epochs, fates, species)
+    course = {name: count / trials for name, count in counts.items()}
     tables = {"outcome": from_rows([row]), "course": {"epoch": epochs, **course}}
     return answer_of([found], summary, tables, unfinished_notes(params, [found]))
 

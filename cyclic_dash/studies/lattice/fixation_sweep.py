@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Annotated
 
-from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.studies.common import from_rows, known
 from cyclic_dash.studies.fields import Numbers
 from cyclic_dash.studies.lattice import fixation
@@ -25,6 +24,7 @@ class FixationSweepParams(TrialRules):
     mobilities: Mobilities = (5e-5,)
 
     def check(self) -> None:
+        super().check()
         points = self.points()
         if len(points) > MOST_POINTS:
             reason = f"with these sizes that is {len(points)} points, and {MOST_POINTS} fit."
@@ -45,12 +45,13 @@ class FixationSweepParams(TrialRules):
 
 def run(params: FixationSweepParams) -> Iterator[Answer]:
     """The fixation study at each of several sizes and, for the mobile rule, mobilities."""
-    points = params.points()
+    points, species = params.points(), params.columns()
     for found in sweep(points, FixationParams.simulation):
         rows = [each.summary for each in found]
         summary = {
+            "species": list(params.web().names),
             "size": [row["size"] for row in rows],
-            "wins": [[known(row[name]) for name in SPECIES] for row in rows],
+            "wins": [[known(row[name]) for name in species] for row in rows],
             **{
                 name: [known(row[name]) for row in rows]
                 for name in ("mobility", "undecided", "lost", "time")

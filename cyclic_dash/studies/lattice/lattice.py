@@ -1,30 +1,32 @@
 """One run on the lattice, beside its approximations: Merckens et al. (2009), fig. 15."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
 import numpy as np
 
-from cyclic_dash.models.lattice import EMPTY
 from cyclic_dash.models.model import Array
-from cyclic_dash.models.pairs import bonds_on
-from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.solvers.kernels.threads import in_parallel
 from cyclic_dash.solvers.lattice.attempts import ATTEMPTS_PER_CALL, Lattice
-from cyclic_dash.studies.common import by_species
+from cyclic_dash.studies.lattice import patterns
 from cyclic_dash.studies.lattice.approximations import approximations
 from cyclic_dash.studies.lattice.lattice_setup import ATTEMPTS, EPOCHS, Setup
+from cyclic_dash.studies.model.portrait import meanwhile
 from cyclic_dash.studies.study import Answer, Study, Table
 
 MOST_SAMPLES = 4000
+# The work allowed for each approximation, in rough seconds.
+THEORY_BUDGET = 5.0
 
 
 class LatticeParams(Setup):
     epochs: Annotated[int, EPOCHS] = 100
 
     def check(self) -> None:
+        super().check()
         needed = self.epochs * self.per_epoch()
         ATTEMPTS.enforce(needed, "epochs", "Lower epochs, size, or the rates or mobility.")
 
@@ -34,17 +36,27 @@ class LatticeParams(Setup):
 
 
 def run(params: LatticeParams) -> Iterator[Answer]:
-    """One exact run of the invasion rule or the mobile rule on a square lattice."""
+    """One exact run of the invasion rule or the mobile rule, for any food web."""
     lattice, epochs = params.new_lattice(), params.sample_epochs()
-    samples = [lattice.shares()]
+    samples, notes = [lattice.shares()], list[str]()
     theory: dict[str, Table] = {}
-    if params.rule == "invasion":
-        yield _answer(params, samples, theory)
-        theory = _theory(params, bonds_on(lattice.grid))
+
+    def so_far(last: Array | None = None) -> Answer:
+        answer = answer_for(params, epochs[: len(samples)], samples, theory, last)
+        progress = 1 if answer.final else answer.summary["epoch"] / params.epochs
+        return replace(answer, progress=progress, notes=tuple(notes))
+
+    for name, each in approximations(params.rule, params.web(), params.contacts()).items():
+        yield so_far()
+        work = each.following(each.start(lattice.grid), epochs.astype(float), budget=THEORY_BUDGET)
+        orbit = yield from meanwhile(work, so_far().summary, (0, 0), so_far().tables)
+        theory[name] = series(params, orbit.times, each.to_shares(orbit.densities))
+        if orbit.stop and orbit.stop.cause == "budget":
+            notes.append(f"The {name} is followed only to epoch {orbit.times[-1]:,.0f}.")
     while len(samples) < len(epochs) and samples[-1].max() < 1:
-        yield _answer(params, samples, theory)
+        yield so_far()
         in_parallel([partial(_record, lattice, epochs, samples)])
-    yield _answer(params, samples, theory, lattice.grid)
+    yield so_far(lattice.grid)
 
 
 def _record(lattice: Lattice, epochs: Array, samples: list[Array]) -> None:
@@ -60,49 +72,36 @@ def _record(lattice: Lattice, epochs: Array, samples: list[Array]) -> None:
             return
 
 
-def _theory(params: LatticeParams, bonds: Array) -> dict[str, Table]:
-    tables: dict[str, Table] = {}
-    for name, each in approximations(params.rates).items():
-        orbit = each.follow(each.start(bonds), params.sample_epochs().astype(float))
-        tables[name] = {"epoch": orbit.times, **by_species(each.to_shares(orbit.densities))}
-    return tables
-
-
-def wavelength(grid: Array) -> float:
-    """The distance, in sites, over which the three species repeat.
-
-    Each species is a cube root of unity. The wavenumber is the mean over the field's Fourier
-    modes, weighted by their power squared, so that the peak counts and the sites' noise does not.
-    """
-    field = np.append(np.exp(2j * np.pi * np.arange(EMPTY) / 3), 0).astype(np.complex64)[grid]
-    weights = abs(np.fft.fft2(field - field.mean(), norm="forward")) ** 4
-    waves = np.fft.fftfreq(len(grid))
-    wavenumbers = np.hypot(waves, waves[:, None])
-    # Sharp fronts have harmonics, from twice the wavenumber up. A second pass leaves them out.
-    fundamental = wavenumbers < 1.5 * np.average(wavenumbers, weights=weights)
-    return float(1 / np.average(wavenumbers, weights=weights * fundamental))
-
-
-def _answer(
-    params: LatticeParams, samples: list[Array], theory: dict[str, Table], last: Array | None = None
+def answer_for(
+    params: Setup,
+    epochs: Array,
+    samples: Sequence[Array],
+    theory: Mapping[str, Table],
+    last: Array | None = None,
 ) -> Answer:
-    """`last` is the lattice, once the run has ended."""
-    epochs, history = params.sample_epochs()[: len(samples)], np.array(samples).T
-    shares, epoch = history[:EMPTY, -1], int(epochs[-1])
-    survivors = [name for name, share in zip(SPECIES, shares, strict=True) if share]
+    """`samples` are the shares at the `epochs`. `last` is the lattice once the run has ended."""
+    web, (*history, empty) = params.web(), np.array(samples).T
+    shares = [float(each[-1]) for each in history]
+    survivors = [name for name, share in zip(web.names, shares, strict=True) if share]
+    allies = [] if last is None else patterns.alliances(last, web)
     summary = {
-        "shares": shares.tolist(),
-        "empty": float(history[EMPTY, -1]),
-        "epoch": epoch,
+        "species": list(web.names),
+        "shares": shares,
+        "empty": float(empty[-1]),
+        "epoch": epochs[-1].item(),
         "survivors": survivors,
-        "wavelength": wavelength(last) if last is not None and shares.all() else None,
+        "alliances": [[web.names[k] for k in group] for group in allies],
+        "wavelength": None if last is None else patterns.wavelength(last, web, params.contacts()),
     }
-    series = {"epoch": epochs, **by_species(history[:EMPTY]), "empty": history[EMPTY]}
-    tables = {"shares": series, **theory}
+    tables = {"shares": {**series(params, epochs, history), "empty": empty}, **theory}
     if last is None:
-        return Answer(summary, tables, "running", progress=epoch / params.epochs)
+        return Answer(summary, tables, "running")
     tables["lattice"] = {"state": last.ravel()}
     return Answer(summary, tables, "done" if len(survivors) > 1 else "extinction")
+
+
+def series(params: Setup, epochs: Array, shares: Iterable[Array]) -> Table:
+    return {"epoch": epochs, **dict(zip(params.columns(), shares, strict=True))}
 
 
 STUDY = Study("lattice", LatticeParams, run)

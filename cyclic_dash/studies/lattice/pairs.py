@@ -2,118 +2,126 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Annotated, Any
 
 import numpy as np
 
-from cyclic_dash.models.lattice import invasion
-from cyclic_dash.models.model import Array, Constants
-from cyclic_dash.models.pairs import BONDS, ORDERINGS, PAIRS, independent_bonds, shares_in
-from cyclic_dash.solvers.deterministic.coordinates import SMALLEST_SHARE
+from cyclic_dash.models.lattice import Contacts
+from cyclic_dash.models.model import Array
+from cyclic_dash.models.pairs import Bonds, pair_model
+from cyclic_dash.models.webs import MOST_SPECIES, Web
 from cyclic_dash.solvers.deterministic.equilibria import Equilibrium, polish
-from cyclic_dash.solvers.deterministic.ode import TOLERANCE
-from cyclic_dash.studies.common import DURATION, by_species
-from cyclic_dash.studies.fields import Number, Numbers, Shares
+from cyclic_dash.solvers.deterministic.ode import TOLERANCE, State
+from cyclic_dash.studies.common import DURATION
+from cyclic_dash.studies.fields import Number, Numbers
 from cyclic_dash.studies.lattice.approximations import pair_approximation
-from cyclic_dash.studies.lattice.lattice_setup import Rates
-from cyclic_dash.studies.params import Params, Refusal
-from cyclic_dash.studies.parsing import Unreadable
+from cyclic_dash.studies.lattice.lattice import THEORY_BUDGET
+from cyclic_dash.studies.lattice.lattice_setup import WebParams
+from cyclic_dash.studies.model.portrait import meanwhile
+from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.study import Answer, Status, Study, Table
 
 # The duration times the fastest rate. It keeps the study quick.
 LONGEST = 5000
 
 
-@dataclass(frozen=True, eq=False)
-class _SharesOrPairs(Numbers):
-    def read(self, given: Any) -> tuple[float, ...]:
-        values = super().read(given)
-        if len(values) == 3:
-            return Shares(self.label).read(values)
-        if len(values) != len(PAIRS):
-            raise Unreadable(f"3 shares or 6 pairs are needed, not {len(values)} numbers")
-        total = math.fsum(ORDERINGS * values)
-        if abs(total - 1) > 0.0101:
-            raise Unreadable(f"RR + PP + SS + 2(RP + RS + PS) is {total:.6g}, and must be 1")
-        return values if abs(total - 1) < 1e-12 else tuple(each / total for each in values)
-
-    def accepts(self) -> str:
-        return "3 shares that add up to 1, or 6 pairs"
-
-
-class PairsParams(Params):
+class PairsParams(WebParams):
     start: Annotated[
-        tuple[float, ...],
-        _SharesOrPairs(
+        tuple[float, ...] | None,
+        Numbers(
             "Start",
             Number("share", 1e-20, 1, or_zero=True),
-            3,
-            len(PAIRS),
-            help=f"Three shares of independent sites, or the six pairs {', '.join(PAIRS)}.",
+            2,
+            math.comb(MOST_SPECIES + 1, 2),
+            optional=True,
+            help="The shares of independent sites, or the pairs, as in RR, RP, RS, PP, PS, SS.",
         ),
     ] = (0.2, 0.1, 0.1, 0.1, 0.1, 0.1)
-    rates: Rates = (1, 1, 1)
     t_end: Annotated[float, replace(DURATION, high=1e6)] = 250
 
     def check(self) -> None:
-        longest = LONGEST / max(self.rates)
-        if self.t_end > longest:
+        web, kinds, start = self.web(), self.kinds(), self.shares()
+        if not web.arrows:
+            raise Refusal("invasions", "nothing can happen when all the rates are 0.")
+        if len(start) not in (kinds.species, len(kinds.orderings)):
+            needed = f"{kinds.species} shares or {len(kinds.orderings)} pairs are needed"
+            raise Refusal("start", f"{needed}, not {len(start)} numbers.")
+        paired = len(start) > kinds.species
+        total = math.fsum(kinds.orderings * start if paired else start)
+        if abs(total - 1) > 0.0101:
+            what = "the pairs, with each unlike one counted twice," if paired else "the shares"
+            raise Refusal("start", f"{what} add up to {total:.6g}, and must add up to 1.")
+        if self.t_end > (longest := LONGEST / web.matrix.max()):
             raise Refusal("t_end", f"at these rates it can be {longest:g} at most.")
 
+    def kinds(self) -> Bonds:
+        return Bonds(len(self.web().names))
+
+    def pair_names(self) -> list[str]:
+        return self.kinds().names(self.web().names)
+
     def bonds(self) -> Array:
-        return independent_bonds(self.start) if len(self.start) == 3 else ORDERINGS * self.start
+        kinds, start = self.kinds(), self.shares()
+        bonds = kinds.independent(start) if len(start) == kinds.species else kinds.orderings * start
+        return np.asarray(bonds / math.fsum(bonds))
 
 
-def interior_point(rates: Constants) -> Equilibrium | None:
-    """There is one only if every species can invade. Newton starts from the mean field's."""
-    if not all(rates):
+def interior_point(web: Web, contacts: Contacts) -> Equilibrium | None:
+    """Newton starts from the mean field's, or from equal shares if that has none."""
+    count = len(web.names)
+    if not web.on_cycles().any(axis=0).all():
         return None
-    payoff = invasion(rates).payoff()
-    balance = np.cross(payoff[0], payoff[1])
-    start = independent_bonds(balance / balance.sum())
-    found = polish(BONDS, rates, start)
-    return found if found and found.point.all() else None
+    system = np.vstack([web.payoff() / web.matrix.max(), np.ones(count)])
+    balance = np.linalg.lstsq(system, np.eye(count + 1)[-1], rcond=None)[0]
+    shares = balance / balance.sum() if balance.min() > 0 else np.full(count, 1 / count)
+    found = polish(*pair_model(web, contacts), Bonds(count).independent(shares))
+    return found if found and found.point.min() > 1e-14 else None
 
 
 def run(params: PairsParams) -> Iterator[Answer]:
     """The pair approximation to the invasion rule: an orbit, and the interior fixed point."""
-    theory = pair_approximation(params.rates)
-    samples = int(np.clip(3 * max(params.rates) * params.t_end, 400, 6000))
+    web, kinds = params.web(), params.kinds()
+    theory = pair_approximation(web, params.contacts())
+    samples = int(np.clip(3 * web.matrix.max() * params.t_end, 400, 6000))
     times = np.linspace(0, params.t_end, samples + 1)
-    orbit = theory.follow(theory.start(params.bonds()), times, tolerance=TOLERANCE)
-    tables = {"orbit": {"t": orbit.times, **_columns(orbit.densities)}}
-    summary: dict[str, Any] = dict.fromkeys(("growth_rate", "frequency", "fixed_point"))
+    keys = ("growth_rate", "frequency", "fixed_point", "final", "final_pairs")
+    summary: dict[str, Any] = {"species": list(web.names), **dict.fromkeys(keys)}
+    start = State.of(params.bonds())
+    work = theory.following(start, times, tolerance=TOLERANCE, budget=THEORY_BUDGET)
+    orbit = yield from meanwhile(work, dict(summary), (0, 1))
+    tables = {"orbit": {"t": orbit.times, **_columns(params, orbit.densities)}}
     notes = []
-    if centre := interior_point(theory.constants):
+    if centre := interior_point(web, params.contacts()):
         leading = centre.eigenvalues[0]
-        summary = {
+        summary |= {
             "growth_rate": float(leading.real),
             "frequency": abs(float(leading.imag)),
-            "fixed_point": (centre.point / ORDERINGS).tolist(),
+            "fixed_point": (centre.point / kinds.orderings).tolist(),
         }
         stability = np.array([centre.stability])
-        tables["fixed point"] = {**_columns(centre.point[:, None]), "stability": stability}
+        tables["fixed point"] = {**_columns(params, centre.point[:, None]), "stability": stability}
         values = centre.eigenvalues
         tables["eigenvalues"] = {"real part": values.real, "imaginary part": values.imag}
     else:
-        notes.append("No fixed point holds all three species at these rates.")
+        notes.append("No fixed point was found that holds every species at these rates.")
 
-    last = orbit.densities[:, -1]
-    summary["final"] = shares_in(last).tolist() if orbit.complete else None
-    summary["final_pairs"] = (last / ORDERINGS).tolist() if orbit.complete else None
-    status: Status = "done" if orbit.complete else "out of range"
-    if not orbit.complete:
-        notes.append(
-            f"The orbit ends at t = {orbit.times[-1]:.4g}, where a pair becomes rarer than "
-            f"{SMALLEST_SHARE:g}. Any real lattice lost a species long before."
-        )
+    status: Status = "done"
+    if orbit.stop:
+        status = "budget" if orbit.stop.cause == "budget" else "out of range"
+        cause = "Its budget of work is used up." if status == "budget" else orbit.stop.sentence
+        notes.append(f"The orbit ends at t = {orbit.times[-1]:.4g}. {cause}")
+    else:
+        last = orbit.densities[:, -1]
+        summary["final"] = kinds.shares_in(last).tolist()
+        summary["final_pairs"] = (last / kinds.orderings).tolist()
     yield Answer(summary, tables, status, tuple(notes))
 
 
-def _columns(bonds: Array) -> Table:
-    pairs = dict(zip(PAIRS, bonds / ORDERINGS[:, None], strict=True))
-    return {**pairs, **by_species(shares_in(bonds))}
+def _columns(params: PairsParams, bonds: Array) -> Table:
+    kinds, names = params.kinds(), params.pair_names() + params.columns()
+    columns = np.vstack([bonds / kinds.orderings[:, None], kinds.shares_in(bonds)])
+    return dict(zip(names, columns, strict=True))
 
 
 STUDY = Study("pairs", PairsParams, run)

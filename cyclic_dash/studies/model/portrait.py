@@ -141,6 +141,7 @@ def meanwhile(
     work: Generator[float | None, None, Outcome],
     summary: Mapping[str, Any],
     span: tuple[float, float],
+    tables: Mapping[str, Table] = {},
 ) -> Generator[Answer, None, Outcome]:
     """Do sliced work inside a study. Its progress fills this span of the study's."""
     while True:
@@ -149,5 +150,5 @@ def meanwhile(
         except StopIteration as end:
             return end.value
         yield Answer(
-            summary, status="running", progress=span[0] + (done or 0) * (span[1] - span[0])
+            summary, tables, "running", progress=span[0] + (done or 0) * (span[1] - span[0])
         )

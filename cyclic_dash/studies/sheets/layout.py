@@ -284,9 +284,8 @@ def _check_formulas(table: Table) -> None:
     """If the table is one of formulas, say what is wrong with it as such."""
     framed = bool(table) and not table[0][0]
     cells = [row[framed:] for row in table[framed:]]
-    if not any(
-        is_formula(cell) and not (is_number(cell) or len(cell) > 3) for row in cells for cell in row
-    ):
+    flat = [cell for row in cells for cell in row if not is_number(cell)]
+    if not (framed and flat) and not any(is_formula(cell) and len(cell) < 4 for cell in flat):
         return
     for i, j, cell in ((i, j, c) for i, row in enumerate(cells, 1) for j, c in enumerate(row, 1)):
         try:

@@ -7,4 +7,4 @@ VIEWS = tuple(each.VIEW for each in (dynamics, compare, finite, bifurcations))
 OWN = ("payoff", "opponent", "values", "dynamic", "noise", "mu", "mutations", "start")
 FILES = {"payoffs.txt": lambda values: values.payoff.text()}
 
-PAGE = Page("game", "Your game", VIEWS, own=OWN, files=FILES)
+PAGE = Page("game", "Your game", VIEWS, own=OWN, wide=True, files=FILES)

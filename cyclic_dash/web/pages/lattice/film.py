@@ -14,9 +14,11 @@ from flask import Response, abort
 from PIL import GifImagePlugin, Image
 from pydantic import Field
 
+from cyclic_dash.models.lattice import Contacts
+from cyclic_dash.models.webs import MOST_SPECIES
 from cyclic_dash.solvers.kernels.threads import in_parallel
 from cyclic_dash.studies.lattice.lattice_setup import SIZE
-from cyclic_dash.web.pages.lattice.frames import Header, packed_length, read_message, unpack
+from cyclic_dash.web.pages.lattice.messages import Header, packed_length, read_message, unpack
 
 PIXELS_PER_PIECE = 2**21
 
@@ -27,17 +29,23 @@ class Piece(Header):
     size: int = Field(ge=SIZE.low, le=SIZE.high)
     # Pixels along a site's side. A slide show would blur a small picture as it enlarged it.
     zoom: int = Field(ge=1, le=SIZE.high)
-    # Red, green and blue for each of the four states.
-    palette: list[Channel] = Field(min_length=12, max_length=12)
+    neighbours: int = 4
+    # Red, green and blue for each species, and then for an empty site.
+    palette: list[Channel] = Field(min_length=9, max_length=3 * MOST_SPECIES + 3)
     milliseconds: int = Field(ge=20, le=10_000)
     first: bool
+
+    @property
+    def species(self) -> int:
+        return len(self.palette) // 3 - 1
 
 
 def film_piece(suffix: str) -> Response:
     piece, packed = read_message(Piece)
-    count, surplus = divmod(len(packed), packed_length(piece.size))
+    length = packed_length(piece.size, piece.species)
+    count, surplus = divmod(len(packed), length)
     if surplus or not count:
-        abort(400, f"size: each frame needs {packed_length(piece.size)} bytes.")
+        abort(400, f"size: each frame needs {length} bytes.")
     if count * max(piece.size * piece.zoom, 256) ** 2 > PIXELS_PER_PIECE:
         abort(400, f"A piece of film can hold {PIXELS_PER_PIECE:,} pixels. Send fewer frames.")
     (encoded,) = in_parallel([partial(_encode, piece, packed, suffix)])
@@ -45,11 +53,11 @@ def film_piece(suffix: str) -> Response:
 
 
 def _encode(piece: Piece, packed: bytes, suffix: str) -> bytes:
-    pictures = []
-    for cells in unpack(packed, piece.size):
-        picture = Image.frombytes("P", (piece.size,) * 2, cells.tobytes())
-        picture.putpalette(piece.palette)
-        pictures.append(picture.resize((piece.size * piece.zoom,) * 2, Image.Resampling.NEAREST))
+    pictures, sites = [], Contacts(piece.neighbours).picture(piece.size, piece.size * piece.zoom)
+    for cells in unpack(packed, piece.size, piece.species):
+        picture = Image.frombytes("P", sites.shape[::-1], cells[sites].tobytes())
+        picture.putpalette(piece.palette[: 3 * piece.species + 3])
+        pictures.append(picture)
     return b"".join((_gif if suffix == "gif" else _webp)(piece, pictures))
 
 
@@ -63,7 +71,7 @@ def _gif(piece: Piece, pictures: list[Image.Image]) -> Iterator[bytes]:
 
 def _webp(piece: Piece, pictures: list[Image.Image]) -> Iterator[bytes]:
     """The container of RFC 9649, section 2. The browser fills in the file's length."""
-    extent = 2 * (pictures[0].width - 1).to_bytes(3, "little")
+    extent = b"".join((side - 1).to_bytes(3, "little") for side in pictures[0].size)
     if piece.first:
         animated, for_ever = b"\x02\0\0\0", bytes(6)
         yield b"RIFF\0\0\0\0WEBP" + _chunk(b"VP8X", animated + extent) + _chunk(b"ANIM", for_ever)

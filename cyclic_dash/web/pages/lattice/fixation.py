@@ -1,25 +1,24 @@
 """Who takes over, against the lattice's size: Merckens et al. (2009), figs. 1–4."""
 
 from collections.abc import Collection
+from itertools import cycle
 from typing import Annotated, Any
 
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.models.simplex import SPECIES
 from cyclic_dash.studies import wording
-from cyclic_dash.studies.common import Start
 from cyclic_dash.studies.fields import Numbers
 from cyclic_dash.studies.lattice import fixation, fixation_sweep
 from cyclic_dash.studies.lattice.fixation import Horizon, Z
-from cyclic_dash.studies.lattice.lattice_setup import SIZE, Size
+from cyclic_dash.studies.lattice.lattice_setup import SIZE, Size, Start
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import INK, MUTED, SERIES, SYMBOLS, Trace
 from cyclic_dash.web.page import NEW_SEED, Click, Content, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.palette import species_colours
 
-COLOURS = {**species_colours(), "undecided": SERIES[4]}
+UNDECIDED = ("undecided", "undecided", SERIES[4], "triangle-down")
 
 
 class FixationControls(fixation.FixationParams, fixation_sweep.FixationSweepParams):
@@ -39,6 +38,11 @@ class FixationControls(fixation.FixationParams, fixation_sweep.FixationSweepPara
 
     def unused(self) -> Collection[str]:
         return (*super().unused(), "mobilities", *(() if self.horizon else ("followed",)))
+
+    def styles(self) -> list[tuple[str, str, str, str]]:
+        """Each species' column, name, colour and symbol."""
+        names, colours = zip(*species_colours(self.web().names).items(), strict=True)
+        return list(zip(self.columns(), names, colours, cycle(SYMBOLS), strict=False))
 
 
 def estimates(x: Array, table: Table, column: str, name: str, **style: Any) -> Trace:
@@ -69,8 +73,8 @@ def draw_sweep(answer: Answer, values: FixationControls) -> Scene:
     table = answer.tables["outcomes"]
     sizes = table["size"]
     wins = [
-        estimates(sizes, table, name, name, colour=colour, symbol=symbol)
-        for (name, colour), symbol in zip(COLOURS.items(), SYMBOLS, strict=False)
+        estimates(sizes, table, column, name, colour=colour, symbol=symbol)
+        for column, name, colour, symbol in (*values.styles(), UNDECIDED)
     ]
     corrected = [
         _joined_points(
@@ -82,17 +86,17 @@ def draw_sweep(answer: Answer, values: FixationControls) -> Scene:
             symbol=symbol,
             size=7,
         )
-        for (name, colour), symbol in zip(species_colours().items(), SYMBOLS, strict=False)
+        for name, _, colour, symbol in values.styles()
     ]
-    third = figures.line([0, 2 * sizes.max()], [1 / 3, 1 / 3], colour=MUTED, width=1.5)
+    equal = figures.line([0, 2 * sizes.max()], [1 / len(corrected)] * 2, colour=MUTED, width=1.5)
     axes: dict[str, Any] = {
         "xaxis": _size_axis(sizes),
         "yaxis": figures.axis("probability", span=(-0.02, 1.02)),
     }
     when = f"epoch {values.epochs:,}" if values.epochs else "epoch L²"
     unfollowed = figures.blank("Give an epoch to follow the trials on to, under More options.")
-    uneven = figures.blank("Undecided trials split evenly only for three species at equal rates.")
-    even = figures.figure([third, *corrected], margin={"t": 6}, **axes)
+    uneven = figures.blank("Undecided trials split evenly only where all the species are alike.")
+    even = figures.figure([equal, *corrected], margin={"t": 6}, **axes)
     panels = {
         "wins": figures.figure(wins, caption=f"Who has won by {when}. Click a size", **axes),
         "corrected": even if values.late_wins_are_even() else uneven,
@@ -106,7 +110,7 @@ def draw_followed(answer: Answer, values: FixationControls) -> Scene:
     sizes, mean, error = table["size"], table["time"], table["time stderr"]
     later = [
         estimates(sizes, table, f"{name} later", "", colour=colour, symbol=symbol, size=7)
-        for (name, colour), symbol in zip(species_colours().items(), SYMBOLS, strict=False)
+        for name, _, colour, symbol in values.styles()
     ]
     texts = [f"{wording.measured(*each)} epochs" for each in zip(mean, error, strict=True)]
     times = _joined_points(sizes, mean, "", Z * error, figures.SIMULATED, **figures.hover(texts))
@@ -131,8 +135,8 @@ def draw_chosen(answer: Answer, values: FixationControls) -> Scene:
     where = f"On {values.size}×{values.size} sites"
     if undecided == 1:
         return Scene(marked, f"{where}, no trial is decided by epoch {values.deadline():,}.")
-    leader, percent = SPECIES[np.argmax(wins)], wording.number(100 * max(wins), 2)
-    second, first = sorted(wins)[1:]
+    leader, percent = values.web().names[np.argmax(wins)], wording.number(100 * max(wins), 2)
+    second, first = sorted(wins)[-2:]
     trials = answer.tables["outcome"]["trials"][0]
     clear = first - second > Z * np.sqrt((first + second - (first - second) ** 2) / trials)
     finding = (
@@ -155,7 +159,17 @@ VIEW = View(
     name="fixation",
     title="Who wins",
     params=FixationControls,
-    controls=("size", "start", "trials", "epochs", "rule", "rates", "mobility"),
+    controls=(
+        "size",
+        "start",
+        "trials",
+        "epochs",
+        "rule",
+        "rates",
+        "mobility",
+        "neighbours",
+        "shortcuts",
+    ),
     feeds=(
         Feed(
             "sweep",

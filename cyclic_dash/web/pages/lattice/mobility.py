@@ -6,20 +6,19 @@ from typing import Annotated
 
 import numpy as np
 
-from cyclic_dash.models.lattice import EMPTY
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.lattice import fixation, fixation_sweep, lattice
 from cyclic_dash.studies.lattice.fixation import Deadline, TrialCount
 from cyclic_dash.studies.lattice.fixation_sweep import Mobilities, Sizes
-from cyclic_dash.studies.lattice.lattice_setup import MOBILITY, SIZE, Mobility, RuleName
+from cyclic_dash.studies.lattice.lattice_setup import MOBILITY, SIZE, Mobility, RuleName, Setup
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures
 from cyclic_dash.web.figures import SERIES, SIMULATED, SYMBOLS
+from cyclic_dash.web.links import query_of
 from cyclic_dash.web.page import NEW_SEED, Click, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.lattice.fixation import estimates
 from cyclic_dash.web.palette import species_colours
 
-STATE_COLOURS = (*species_colours().values(), "var(--empty)")
 # A larger lattice is thinned before it goes to plotly.
 SITES_DRAWN = 256
 
@@ -81,14 +80,15 @@ def draw_chosen(answer: Answer, values: MobilityControls) -> Scene:
 def draw_first_trial(answer: Answer, values: MobilityControls) -> Scene:
     if not answer.final:
         return Scene({"snapshot": figures.blank("Running the first trial…")})
-    stride = -(-values.size // SITES_DRAWN)
-    states = answer.tables["lattice"]["state"].reshape(values.size, -1)[::stride, ::stride]
+    width = SITES_DRAWN if values.neighbours == 6 else min(values.size, SITES_DRAWN)
+    states = answer.tables["lattice"]["state"][values.contacts().picture(values.size, width)]
+    colours = (*species_colours(values.web().names).values(), "var(--empty)")
     sites = {
         "type": "heatmap",
         "z": states.astype(np.float32),
         "zmin": 0,
-        "zmax": EMPTY,
-        "colorscale": [(state / EMPTY, colour) for state, colour in enumerate(STATE_COLOURS)],
+        "zmax": len(colours) - 1,
+        "colorscale": [(k / (len(colours) - 1), colour) for k, colour in enumerate(colours)],
         "showscale": False,
         "hoverinfo": "skip",
     }
@@ -100,10 +100,7 @@ def draw_first_trial(answer: Answer, values: MobilityControls) -> Scene:
         yaxis={**hidden, "scaleanchor": "x", "autorange": "reversed"},
         margin=dict.fromkeys("lrtb", 4),
     )
-    text = values.as_text()
-    same = "&".join(
-        f"{name}={text[name]}" for name in ("size", "mobility", "start", "pattern", "seed")
-    )
+    same = query_of(values, *(each for each in Setup.fields() if each != "rule"))
     watch = figures.link("Watch this trial", f"./lattice?view=live&rule=mobile&{same}")
     return Scene({"snapshot": picture}, links=(watch,))
 
@@ -138,7 +135,7 @@ VIEW = View(
     panels=(
         Panel("loss", "The chance of losing a species"),
         Panel("snapshot", "The first trial"),
-        Panel("survival", "Trials that still hold all three species"),
+        Panel("survival", "Trials that still hold every species"),
     ),
     grid=("loss snapshot", "loss survival"),
     columns=(1.7, 1),

@@ -9,4 +9,4 @@ FILES = {
     "model.txt": lambda values: values.whole_text(),
     "model.xml": lambda values: write_sbml(values.network()),
 }
-PAGE = Page("model", "Your model", VIEWS, own=("model", "values"), files=FILES)
+PAGE = Page("model", "Your model", VIEWS, own=("model", "values"), wide=True, files=FILES)
