@@ -158,7 +158,7 @@ def test_a_web_is_edited_on_its_diagram_under_a_running_lattice(dashboard):
 
     assert "square" in dashboard.type("invasions", "0 1 0; 0 0 1").text("#control-invasions")
     passes(dashboard, epoch(dashboard) + 1)
-    assert "neutral" in dashboard.follow("This web as a game").text("#panel-rests")
+    assert "A and C equally\tat rest" in dashboard.follow("This web as a game").text("#panel-rests")
     page.go_back()
     assert "A" in dashboard.settle().follow("Its mean field as a model").traces("series")
 

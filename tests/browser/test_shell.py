@@ -1,6 +1,7 @@
 """What every page shares: links, history, sharing and export."""
 
 import json
+import re
 import shlex
 import subprocess
 
@@ -8,6 +9,7 @@ from playwright.sync_api import expect
 
 import cyclic_dash
 from tests.support.server import COMMAND, environment
+from tests.support.visitor import long_run
 
 
 def test_a_bad_link_opens_with_a_message_that_names_each_fault(dashboard):
@@ -41,6 +43,46 @@ def test_share_gives_the_link_and_its_qr_code(dashboard):
     expect(page.get_by_alt_text("QR code")).not_to_have_js_property("naturalWidth", 0)
     page.keyboard.press("Escape")
     expect(page.locator("#share")).to_be_hidden()
+
+
+def test_share_takes_the_rooms_address_and_copies_where_the_clipboard_is_refused(dashboard):
+    page = dashboard.open("?mu=0.01").page
+    assert "no other is known" in dashboard.press("Share").text("#share")
+    page.keyboard.press("Escape")
+    page.route("**/_export/origin", lambda route: route.fulfill(body="http://192.0.2.7:8050"))
+    page.evaluate("() => { navigator.clipboard.writeText = () => Promise.reject(new Error()); }")
+    dashboard.press("Share")
+    expect(page.get_by_label("Link", exact=True)).to_have_value(re.compile(r"192\.0\.2\.7:8050/\?"))
+    assert "Copied" in dashboard.press("Copy").text("#share")
+
+
+def test_a_request_that_always_fails_is_given_up_and_blocks_nothing(dashboard):
+    page = dashboard.open("").page
+    page.route("**/_dash-update-component*", lambda route: route.fulfill(status=413), times=1)
+    assert "more than the server takes" in dashboard.type("mu", "0.2").text("#banner")
+    assert "fixed point" in dashboard.type("mu", "0.1").finding
+    dashboard.faults.clear()
+
+
+def test_the_page_says_so_if_its_scripts_cannot_start(browser, server):
+    with browser.new_context(java_script_enabled=False) as context:
+        page = context.new_page()
+        page.goto(server.url)
+        expect(page.locator("#unstarted")).to_contain_text("scripts have not started")
+
+
+def test_a_hidden_tab_asks_to_keep_its_jobs_and_lets_go_as_it_closes(dashboard):
+    page = dashboard.open(long_run(9), finished=False).page
+    hide = (
+        "(hidden) => Object.defineProperty(document, 'hidden', {value: hidden, configurable: true})"
+    )
+    page.evaluate(hide, True)
+    with page.expect_request("**/_jobs/keep"):
+        page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+    with page.expect_request("**/_jobs/leave"):
+        page.evaluate("dispatchEvent(new Event('pagehide'))")
+    page.evaluate(hide, False)
+    page.evaluate("dispatchEvent(new Event('pageshow'))")
 
 
 def test_export_writes_the_same_files_as_its_command(dashboard, tmp_path):

@@ -25,10 +25,10 @@ def test_run_prints_one_object_with_every_parameter(capsys):
     [
         ("run simplex mu=-0.1", "mu: -0.1 is not"),
         ("run simplex start=0.5,0.5,0.5", "start: the shares add up to 1.5"),
-        ("run simplex payoff=1,2;3,4", "payoff: 3 rows are needed"),
+        ("run simplex payoff=1,2;3,4", "payoff: 3 rows and columns are needed"),
         ("run period n=5", "Did you mean N?"),
         ("run period N=2.5", "N: 2.5 is not a whole number"),
-        ("run period N=1,000", "N: “1,000” is ambiguous"),
+        ("run period beta=1,000", "N: “1,000” is ambiguous"),
         ("run period mu=1 mu=2", "mu: it is given twice"),
         ("run period mu", "mu: write name=value"),
         ("run periods", "Did you mean period?"),
@@ -108,6 +108,34 @@ def test_a_file_that_cannot_be_loaded_says_why(tmp_path):
     path.write_text('{"format": 99, "version": "9.0"}')
     with pytest.raises(cyclic_dash.Refusal, match=r"needs Cyclic Dash 9\.0"):
         cyclic_dash.load(path)
-    path.write_text('{"format": 1, "stu')
-    with pytest.raises(ValueError, match="not a whole result"):
+
+
+def test_a_csv_ends_with_its_parameters_and_seed_and_holds_no_formula(tmp_path):
+    result = cyclic_dash.run("game-path", payoff=",=A1,b\n=A1,1,0\nb,0,1", N=4, seed=77)
+    result.save(tmp_path / "path.csv")
+    with (tmp_path / "path.csv").open(encoding="utf-8-sig", newline="") as file:
+        header, *rows = csv.reader(file)
+    settings = {row[-2]: row[-1] for row in rows if row[0] == "made with"}
+    assert (settings["study"], settings["seed"], settings["N"]) == ("game-path", "77", "4")
+    assert not [cell for row in (header, *rows) for cell in row if cell.startswith("=")]
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda text: "", "empty"),
+        (lambda text: text[:-500], "cut short"),
+        (lambda text: text + text, "broken at line 2"),
+        (lambda text: "\ufefftable,status\r\n", "CSV"),
+        (lambda text: "<html>", "not JSON"),
+        (lambda text: "[1]", "some other kind"),
+        (lambda text: text.replace('"notes"', '"n"'), "lacks “notes”"),
+        (lambda text: text.replace('"t": [0.0,', '"t": ['), "differ in length"),
+        (lambda text: text.replace('"t": [0.0,', '"t": ["x",'), "neither all numbers"),
+    ],
+)
+def test_each_kind_of_damage_is_named(tmp_path, damage, cause):
+    cyclic_dash.run("simplex", t_end=1).save(path := tmp_path / "result.json")
+    path.write_text(damage(path.read_text()), "utf-8")
+    with pytest.raises(ValueError, match=f"not a whole result.*{cause}"):
         cyclic_dash.load(path)

@@ -2,25 +2,13 @@
 
 import contextlib
 import json
-import subprocess
 
 import psutil
 
 from cyclic_dash.web.links import link_to
 from cyclic_dash.web.pages import PAGES
-from tests.support.server import COMMAND, Server, environment, free_port, wait_until
+from tests.support.server import COMMAND, Server, environment, free_port, running, wait_until
 from tests.support.visitor import Visitor, all_running, completes, long_run
-
-
-@contextlib.contextmanager
-def running(command, log, **options):
-    with log.open("w") as file:
-        process = subprocess.Popen(command, stdout=file, stderr=file, **options)
-    try:
-        yield process
-    finally:
-        process.terminate()
-        process.wait(30)
 
 
 def has_answers(feeds):

@@ -1,5 +1,6 @@
 """The queue's rules, with a study whose steps the tests count."""
 
+import os
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -7,8 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from cyclic_dash.jobs import job as job_module
+from cyclic_dash.jobs import job_process, scheduler
 from cyclic_dash.jobs import queue as queue_module
-from cyclic_dash.jobs import scheduler
+from cyclic_dash.jobs import queue as queues
 from cyclic_dash.jobs.job import Job
 from cyclic_dash.jobs.queue import open_queue
 from cyclic_dash.jobs.store import StoreError
@@ -129,3 +131,29 @@ def test_a_job_that_kills_two_workers_is_given_up(new_queue):
     queue, dying = new_queue(), job_module.Snapshot("running", restarted=True)
     job_module.publish(queue.store, job("a"), dying)
     assert "Two workers died" in queue.poll(job("a"), "someone").reason
+
+
+def test_a_hidden_tab_keeps_its_job_until_it_leaves(new_queue, steps, monkeypatch):
+    monkeypatch.setattr(queues, "LEASE_SECONDS", 0.2)
+    queue, watched = new_queue(), job("hidden")
+    poll_until(queue, watched, "running")
+    queue.keep(watched.key, hidden=True)
+    # These take several leases.
+    wait_until(lambda: steps["hidden"] > 120)
+    assert queue.peek(watched).state == "running"
+    queue.keep(watched.key, hidden=False)
+    wait_until(lambda: queue.peek(watched).state == "dropped")
+
+
+def test_a_job_is_not_forgotten_when_the_store_fails_as_it_is_handed_over(monkeypatch):
+    class Failing:
+        attempts = 0
+
+        def submit(self, *request):
+            self.attempts += 1
+            if self.attempts < 3:
+                raise StoreError
+
+    monkeypatch.setattr(job_process, "PAUSE_SECONDS", 0)
+    job_process._submit_surely(failing := Failing(), os.getppid(), job("any"), "someone", False)
+    assert failing.attempts == 3

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
@@ -238,6 +238,54 @@ def test_the_hopf_line_is_found_in_any_window_that_it_enters(mu, margin):
     family = finished(Setting("may-leonard", {"mu": mu}).family(alpha=window, beta=window))
     (curve,) = filter(None, hopf_curves(family))
     assert curve.values.sum(axis=0) == pytest.approx(total, abs=1e-9)
+
+
+def windows():
+    ends = st.tuples(st.floats(1, 1.6), st.floats(-1.3, 1.2), st.floats(0, 1))
+    return ends.map(
+        lambda e: np.round(max(e[0] - e[2] * 10 ** e[1], 0) + np.array([0, 10 ** e[1]]), 3)
+    )
+
+
+@settings(max_examples=6)
+@given(mu=st.sampled_from([0.01, 0.03, 0.05, 0.1]), across=windows(), up=windows())
+@example(mu=0.03, across=(1, 10), up=(1, 10))
+@example(mu=0.03, across=(0, 18), up=(0, 18))
+@example(mu=0.02, across=(0, 3), up=(0, 3))
+def test_in_any_window_the_region_drawn_at_a_point_is_its_own(mu, across, up):
+    table = run("regions", mu=mu, across=list(across), up=list(up)).tables["shading"]
+    for name in np.unique(table["region"]):
+        row = np.where(table["region"] == name, table["right"] - table["left"], 0).argmax()
+        alpha, beta = (
+            (table[a] + table[b])[row] / 2 for a, b in (("left", "right"), ("bottom", "top"))
+        )
+        assert run("may-leonard", alpha=alpha, beta=beta, mu=mu, t_end=1).summary["region"] == name
+
+
+def test_the_smallest_region_is_found_and_no_fold_curve_has_a_gap():
+    assert run("regions", mu=0.02).summary["regions"] == [*"ABCD"]
+    for mu in (0.13, 0.25):
+        assert not any(
+            "converge" in each for each in run("regions", mu=mu).tables["ends"]["reason"]
+        )
+
+
+@pytest.mark.parametrize("window", [(0.6584, 0.6588), (0.65845, 0.6586), (0.657, 0.6586)])
+def test_a_narrow_window_about_a_hopf_point_has_one_branch_of_cycles(window):
+    result = run("branch", beta=2, vary="alpha", low=window[0], high=window[1])
+    assert (result.status, len(set(result.tables["cycles"]["branch"]))) == ("done", 1)
+
+
+def test_the_fold_curves_leftmost_point_is_no_cusp():
+    result = run("regions", across="1.2,1.4", up="1.2,1.4")
+    table = result.tables["curves"]
+    row = np.where(table["kind"] == "fold", table["alpha"], 2).argmin()
+    p, m = (table["alpha"][row], table["beta"][row], 0.03), states(table)[:, row]
+    assert p[:2] == pytest.approx((1.2674, 1.3320), abs=5e-3)
+    # At a cusp the flow's second derivative along the null vector has no part along it.
+    left, _, right = np.linalg.svd(MAY_LEONARD.jacobian(m, p))
+    bend = equation_six(0, m + right[-1], *p) + equation_six(0, m - right[-1], *p)
+    assert (abs(left[:, -1] @ bend) > 0.1, result.summary["cusps"]) == (True, [])
 
 
 def test_the_curves_of_figure_4():

@@ -224,7 +224,8 @@ def test_allies_are_those_who_share_their_ground_and_could_go_on_doing_so():
 def shown(title, epochs):
     """The study's run of a preset."""
     given = open_link(PAGE, next(each.query for each in WEBS if each.title == title)).given
-    return run("lattice", **{k: given[k] for k in given.keys() & Setup.fields()}, epochs=epochs)
+    values = PAGE.views[0].params.read(given)
+    return run("lattice", **{k: getattr(values, k) for k in Setup.fields()}, epochs=epochs)
 
 
 def test_the_presets_show_what_their_names_say():

@@ -88,3 +88,10 @@ def test_a_large_population_follows_the_orbit():
     final = run("simplex-path", N=10**6, **values).summary["final"]
     # The shares' standard deviation is about √(t/5N) = 0.001.
     assert final == pytest.approx(run("simplex", **values).summary["final"], abs=0.004)
+
+
+def test_a_path_says_whom_rounding_loses_and_calls_no_standstill_an_extinction():
+    rounded = run("simplex-path", N=100, mu=0, start="0.992,0.004,0.004")
+    assert "scissors" in rounded.notes[0]
+    still = run("simplex-path", payoff="0 0 0; 0 0 0; 0 0 0", mu=0)
+    assert (still.status, min(still.summary["final"]) > 0) == ("done", True)

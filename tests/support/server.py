@@ -40,6 +40,17 @@ def environment(**settings):
     return kept | {f"CYCLIC_DASH_{name.upper()}": str(value) for name, value in settings.items()}
 
 
+@contextlib.contextmanager
+def running(command, log, **options):
+    with log.open("w") as file:
+        process = subprocess.Popen(command, stdout=file, stderr=file, **options)
+    try:
+        yield process
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
 class Server:
     """`cyclic-dash serve`, or with `gunicorn=True` the Procfile's command."""
 
@@ -65,7 +76,7 @@ class Server:
 
     def _answers(self):
         assert self.process.poll() is None, self.log.read_text()
-        with contextlib.suppress(OSError), urllib.request.urlopen(f"{self.url}healthz"):
+        with contextlib.suppress(OSError), urllib.request.urlopen(f"{self.url}assets/icon.svg"):
             return True
         return False
 

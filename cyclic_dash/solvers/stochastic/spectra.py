@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 from numpy.polynomial import Polynomial, polynomial
-from scipy import fft
+from scipy import fft, special
 from scipy.ndimage import gaussian_filter1d
 
 from cyclic_dash.models.model import Array
@@ -75,7 +75,9 @@ def peak_of(frequencies: Array, spectra: Array) -> tuple[float, float] | None:
     # The stretch to fit comes from a smoothed spectrum, or noise would cut it short.
     smooth = gaussian_filter1d(mean, (mean > mean.max() / 2).sum() / 12 + 0.1, mode="mirror")
     top = int(smooth[:-1].argmax())
-    if smooth[top] - smooth[0] <= 3 * math.hypot(error[top], error[0]):
+    # Errors from few replicas are themselves uncertain, which Student's t allows for.
+    clear = special.stdtrit(len(spectra) - 1, special.ndtr(3))
+    if smooth[top] - smooth[0] <= clear * math.hypot(error[top], error[0]):
         return None
     low = np.concatenate([[True], smooth < smooth[top] / 2, [True]])
     first, last = top + 1 - low[top::-1].argmax(), top + low[top + 2 :].argmax()

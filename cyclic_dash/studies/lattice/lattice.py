@@ -91,7 +91,7 @@ def answer_for(
         "epoch": epochs[-1].item(),
         "survivors": survivors,
         "alliances": [[web.names[k] for k in group] for group in allies],
-        "wavelength": None if last is None else patterns.wavelength(last, web, params.contacts()),
+        "wavelength": None if last is None else params.wavelength(last),
     }
     tables = {"shares": {**series(params, epochs, history), "empty": empty}, **theory}
     if last is None:

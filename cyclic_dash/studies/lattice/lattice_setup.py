@@ -16,6 +16,7 @@ from cyclic_dash.solvers.kernels.random import streams
 from cyclic_dash.solvers.lattice.attempts import Lattice
 from cyclic_dash.solvers.lattice.moves import Moves, attempts_per_epoch, tabulate
 from cyclic_dash.studies.fields import Choice, Number, Numbers, Shares
+from cyclic_dash.studies.lattice import patterns
 from cyclic_dash.studies.limits import Limit
 from cyclic_dash.studies.matrix import Grid, Matrix
 from cyclic_dash.studies.params import Params, Refusal, Seed
@@ -209,8 +210,15 @@ class Setup(Rules):
 
     def reactions(self) -> Rule:
         if self.rule == "mobile":
-            return mobile(self.web(), self.mobility * self.size**2 / 2)
+            return mobile(self.web(), self.swaps())
         return invasion(self.web())
+
+    def swaps(self) -> float:
+        """The rate at which a site swaps with a neighbour."""
+        return self.mobility * self.size**2 / 2 if self.rule == "mobile" else 0
+
+    def wavelength(self, grid: Array) -> float | None:
+        return patterns.wavelength(grid, self.web(), self.contacts(), self.swaps())
 
     def per_epoch(self) -> int:
         return attempts_per_epoch(self.reactions(), self.size)

@@ -9,26 +9,33 @@ from cyclic_dash.models.model import Array
 from cyclic_dash.models.webs import Web
 
 # Between a crest and the next trough, the correlation of perfect waves falls to −0.4. That of
-# patches stays near zero.
+# patches stays near zero, and so does that of many small spirals.
 TROUGH = -0.04
 SHORTEST_WAVE = 8
-# Two species hold territory together if their densities in blocks are at least this correlated.
-TOGETHER = 0.5
+# The rate of swaps from which a front is several sites wide.
+SMOOTHING = 0.5
+# A species that is rarer than this makes no wave.
+RAREST_IN_A_WAVE = 0.02
+# Two species hold territory together if the correlation of their densities in blocks is this many
+# standard errors above zero.
+TOGETHER = 3.2
 BLOCKS_ALONG_A_SIDE = (32, 16, 8)
 
 
-def survivors(grid: Array, web: Web) -> Array:
-    return np.flatnonzero([(grid == k).any() for k in range(len(web.names))])
+def survivors(grid: Array, web: Web, share: float = 0) -> Array:
+    counts = [np.count_nonzero(grid == k) for k in range(len(web.names))]
+    return np.flatnonzero(np.array(counts) > share * grid.size)
 
 
-def wavelength(grid: Array, web: Web, contacts: Contacts) -> float | None:
+def wavelength(grid: Array, web: Web, contacts: Contacts, swaps: float = 0) -> float | None:
     """The distance, in sites, over which the species repeat, or None if there are no waves.
 
     The wavenumber is the mean over the Fourier modes of the species' fields, weighted by their
     power squared, so that the peak counts and the sites' noise does not. Waves need a cycle among
-    the survivors, room to repeat, and a trough in the correlation.
+    the common species, and room to repeat. They also need a trough in the correlation, unless
+    `swaps` are frequent enough to smooth the fronts, which always wind up then.
     """
-    present = survivors(grid, web)
+    present = survivors(grid, web, RAREST_IN_A_WAVE)
     if len(present) < 3 or not web.among(present).on_cycles().any():
         return None
     power = np.sum([abs(fft.rfft2((grid == k).astype(np.float32))) ** 2 for k in present], axis=0)
@@ -46,7 +53,8 @@ def wavelength(grid: Array, web: Web, contacts: Contacts) -> float | None:
         return None
     # The correlation, averaged over directions, at the first minimum of a wave's own.
     bessel = special.j0(special.jn_zeros(1, 1)[0] * length * wavenumbers)
-    return length if np.average(bessel, weights=modes * power) < TROUGH else None
+    regular = np.average(bessel, weights=modes * power) < TROUGH
+    return length if regular or swaps >= SMOOTHING else None
 
 
 def alliances(grid: Array, web: Web) -> list[list[int]]:
@@ -68,7 +76,7 @@ def _allied_in_blocks(grid: Array, web: Web, present: Array, blocks: int) -> lis
     counts = np.reshape(columns, (len(present), -1, side)).sum(axis=2)
     with np.errstate(invalid="ignore", divide="ignore"):
         correlation = np.nan_to_num(np.corrcoef(counts))
-    _, labels = connected_components(correlation > TOGETHER)
+    _, labels = connected_components(correlation > TOGETHER / blocks)
     return [
         present[inside].tolist()
         for inside in labels == np.unique(labels)[:, None]

@@ -86,7 +86,11 @@ def run(params: EdgeParams) -> Iterator[Answer]:
         for progress in rounds([exits]):
             yield answer(0.99 * (sum(sizes[:k]) + progress * size) / sum(sizes))
         chance = np.mean(exits.labels == FIXED)
-        error = math.sqrt(chance * (1 - chance) / params.runs)
+        # Agresti and Coull (1998): near 0 or 1, two more runs of each kind keep the error honest.
+        tempered = (chance * params.runs + 2) / (params.runs + 4)
+        error = math.sqrt(tempered * (1 - tempered) / (params.runs + 4))
+        # In the minimal scheme nothing can kill the mutant.
+        error *= params.scheme != "minimal"
         found[k] = chance, error, *(exits.mean_time() or ())
     if params.method == "ssa":
         for paths in _replay(params, sources, exits.times[:RUNS_SHOWN]):

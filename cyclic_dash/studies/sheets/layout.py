@@ -82,12 +82,15 @@ def _surrounded(table: Table, formulas: Table) -> Parts:
             return other
         _check_formulas(formulas)
         raise
-    height, width = len(found[0]), len(found[0][0])
-    if height == width > 1:
+    if _is_square(found):
         return found
-    if not (other := _around_formulas(formulas)) and min(height, width) < 2:
+    if not (other := _around_formulas(formulas)) and min(len(found[0]), len(found[0][0])) < 2:
         _check_formulas(formulas)
     return other or found
+
+
+def _is_square(parts: Parts) -> bool:
+    return len(parts[0]) == len(parts[0][0]) > 1
 
 
 def _columns(table: Table) -> Table:
@@ -265,7 +268,7 @@ def _around_formulas(table: Table) -> Parts | None:
     while len(table) > 2 and len(table[-1]) - len(table[0]) not in (0, 1):
         table = table[1:]
     for rows in (table, [row[-1:] + row[:-1] for row in table], [row[:-1] for row in table]):
-        if found := _framed(rows, is_formula):
+        if (found := _framed(rows, is_formula)) and (rows is table or _is_square(found)):
             return found
     for rows, (top, left) in product(
         (table, [row[:-1] for row in table]), ((1, 1), (1, 0), (0, 1))

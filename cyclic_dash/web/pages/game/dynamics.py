@@ -26,7 +26,7 @@ def draw(answer: Answer, values: DynamicControls) -> Scene:
     panels = {
         "portrait": portrait(flow, values, caption),
         "series": flow.series(values.scale, "share", width=2.5),
-        "rests": verdicts.rest_points(flow, len(answer.tables["equilibria"]["stability"])),
+        "rests": verdicts.rest_points(flow, values, len(answer.tables["equilibria"]["stability"])),
     }
     equilibria = verdicts.equilibria_in_words(flow, isolated=game.UNEVEN not in answer.notes)
     return Scene(panels | beats, f"{flow.fate(shares=True)} {equilibria}")

@@ -41,25 +41,32 @@ def who_beats_whom(values: GameParams) -> Content:
     )
 
 
-def rest_points(flow: Flow, total: int) -> Content:
+def rest_points(flow: Flow, values: GameParams, total: int) -> Content:
     """The Nash equilibria, the other rest points, and any Nash equilibria that are not at rest."""
     tables, rests, nash = flow.answer.tables, flow.states("equilibria"), flow.states("nash")
     same = abs(rests[:, :, None] - nash[:, None]).max(axis=0) < SAME
     kinds = tables["equilibria"]["stability"].astype(object)
-    unlisted = "moves" if total == len(kinds) else ""
+    model, p = values.population()
+    moving = abs(model.drift(nash, p)).max(axis=0) > 1e-9 * (np.ptp(values.matrix()) + values.mu)
+    # Best response rests at every Nash equilibrium, though its rates there are not zero.
+    moving &= values.dynamic != "best-response" or bool(values.mu)
     rows = [
-        (_in_words(flow.species, point), next(iter(kinds[at]), unlisted), "yes", _yes(ess))
-        for point, at, ess in zip(nash.T, same.T, tables["nash"]["ess"], strict=True)
+        (_in_words(flow.species, point), next(iter(kinds[at]), _motion(goes)), "yes", _yes(ess))
+        for point, at, goes, ess in zip(nash.T, same.T, moving, tables["nash"]["ess"], strict=True)
     ][:MOST_ROWS]
     others = ~same.any(axis=1)
     rows += [
         (_in_words(flow.species, point), kind, "no", "no")
         for point, kind in zip(rests.T[others], kinds[others], strict=True)
     ]
-    rows.sort(key=lambda row: row[1] == unlisted)
+    rows.sort(key=lambda row: row[1] == _motion(True))
     if total > len(kinds):
         rows.append((f"… of {total:,} rest points. Export has them all.", "", "", ""))
     return figures.table(("Mixture", "Stability", "Nash", "ESS"), rows)
+
+
+def _motion(moving: bool) -> str:
+    return "moves" if moving else "at rest"
 
 
 def _yes(truth: bool) -> str:

@@ -42,7 +42,7 @@ def finding_of(cells: Array, setup: Setup) -> str:
         first, *others = (wording.listed([web.names[k] for k in each]) for each in allies)
         rivals = "".join(f", and so do {each}" for each in others)
         return f"{left}. {first} hold territory together{rivals}."
-    apart = patterns.wavelength(grid, web, setup.contacts())
+    apart = setup.wavelength(grid)
     return f"{left}, in waves {wording.number(apart, 2)} sites apart." if apart else f"{left}."
 
 
