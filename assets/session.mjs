@@ -135,6 +135,6 @@ async function apply(reply, { request, typed }) {
   controls.show(reply, [request, ...waiting], pending);
   editor.show();
   sheets.show(reply.sheets, [pending, ...waiting.map(({ typed }) => typed ?? {})]);
-  stream.follow(current, reply.feeds);
+  stream.follow(current, reply.feeds, reply.asks);
   await scenes.show(reply, { opening: request.opening, hurried: Object.keys(request.slid ?? {}).length > 0 });
 }

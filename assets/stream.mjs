@@ -26,11 +26,14 @@ let lastId = 0;
 // until then a newer one is `deferred`.
 let asked = null;
 let deferred = false;
+// The store to ask through, which sets how often the server is polled.
+let through = "ask";
 
 const ended = ({ state }) => state === "finished" || state === "failed";
 const unfinished = () => [...feeds.values()].filter((feed) => !ended(feed));
 
-export function follow({ page, query }, statuses) {
+export function follow({ page, query }, statuses, store = through) {
+  through = store;
   const moved = page !== place.page || query !== place.query;
   const wasStopped = stopped;
   place = { page, query };
@@ -63,8 +66,10 @@ function ask() {
   deferred = Boolean(asked && !asked.answered);
   const names = stopped ? [] : unfinished().map(({ name }) => name);
   if (deferred || (!asked && !names.length)) return;
-  asked = { id: ++lastId, heardAt: performance.now(), answered: false, names };
-  window.dash_clientside.set_props("ask", { data: { id: lastId, visitor, ...place, feeds: names } });
+  const send = (store, feeds) => window.dash_clientside.set_props(store, { data: { id: ++lastId, visitor, ...place, feeds } });
+  if (asked && asked.through !== through) send(asked.through, []);
+  send(through, names);
+  asked = { id: lastId, heardAt: performance.now(), answered: false, names, through };
 }
 
 export function receive(update) {

@@ -90,10 +90,12 @@ class Student:
     def watch(self, seconds: float) -> None:
         began, feeds = time.monotonic(), self.visitor.feeds
         awaited = [name for name in self.visitor.unfinished() if "digest" not in feeds[name]]
+        # An exact sweep waits behind the first look, which is on the screen meanwhile.
+        awaited = [name for name in awaited if name != "sweep" or "first look" not in feeds]
         self.visitor.ask()
         states = set()
         while time.monotonic() - began < (PATIENCE if awaited else seconds):
-            time.sleep(POLL_MILLISECONDS / 1000)
+            time.sleep(POLL_MILLISECONDS[self.visitor.asks] / 1000)
             if self.visitor.unfinished():
                 self.visitor.poll()
             states |= {feed["state"] for feed in feeds.values()}

@@ -7,6 +7,7 @@ one job, each with its own axes, and any server process can answer any poll.
 
 import contextlib
 import secrets
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -37,6 +38,8 @@ class QueueManager(BaseBackgroundCallbackManager):
 
     def __init__(self, queue: Queue, look: Callable[[Watch], Any]) -> None:
         self._queue, self._look = queue, look
+        # Within one poll, Dash asks twice more whether the call goes on.
+        self._polled = threading.local()
         super().__init__(cache_by=None)
 
     def build_cache_key(self, *args: Any, **kwargs: Any) -> str:
@@ -56,10 +59,12 @@ class QueueManager(BaseBackgroundCallbackManager):
 
     def get_progress(self, key: str) -> list[Any] | None:
         store = self._queue.store
+        self._polled.going_on = None
         with contextlib.suppress(StoreError):
             if watch := self._watch(key):
                 progress = self._look(watch)
                 if watch.jobs:
+                    self._polled.going_on = key
                     store.set(key, watch, HIDDEN_SECONDS)
                 else:
                     store.delete(key)
@@ -70,9 +75,7 @@ class QueueManager(BaseBackgroundCallbackManager):
         return self.UNDEFINED if self.job_running(key) else key
 
     def job_running(self, job: str) -> bool:
-        with contextlib.suppress(StoreError):
-            return self._watch(job) is not None
-        return False
+        return getattr(self._polled, "going_on", None) == job
 
     def terminate_job(self, job: str) -> None:
         with contextlib.suppress(StoreError):

@@ -1,7 +1,7 @@
 """Runs jobs on threads, one step of a study at a time, sharing the cores fairly among visitors.
 
-The next turn goes to the visitor who has used least time lately, so a newcomer starts at once
-however many long jobs are running. Forking for each job, as Dash's own manager does, hangs under
+The next turn goes to a visitor who has seen nothing yet, or else to the one who has used least time
+lately. Forking for each job, as Dash's own manager does, hangs under
 a threaded server.
 """
 
@@ -12,7 +12,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cyclic_dash import settings
 from cyclic_dash.jobs.apart import FailedApart, answers_apart
@@ -30,6 +30,9 @@ TURNS_PER_VISITOR = 2
 # A turn longer than this is a compilation, or a factorisation. Others start beside it.
 LONG_TURN = 0.5
 SPARE_THREADS = 4
+# A job goes ahead of the others for this long at most, until it has something to show. A second
+# that it is expected to need for that counts as much as arriving this many seconds later.
+PRESSING_SECONDS, HASTE = 1.0, 3.0
 # Time used counts for 1/e as much after this many seconds.
 MEMORY = 20.0
 # A job without a lease is parked at once. It is dropped if nobody has asked for it by then.
@@ -46,6 +49,10 @@ class _Task:
     restarted: bool
     owner_pulse: str
     answers: Generator[Answer | None, None, None]
+    arrived: float = field(default_factory=time.monotonic)
+    # Whether it has had something to show, and whether its visitor has had nothing since it came.
+    shown: bool = False
+    pressing: bool = True
     apart: bool = False
     answer: Answer | None = None
     spent: float = 0.0
@@ -66,10 +73,11 @@ class Scheduler:
         self._store = store
         # It starts one of its own, unless it is given another process's first.
         self.pulse: Pulse | None = None
-        self._capacity = settings.number("max_jobs", 100)
+        self._capacity = settings.number("max_jobs", 400)
         self._slots = settings.threads()
         self._tasks: dict[str, _Task] = {}
         self._used: dict[str, float] = defaultdict(float)
+        self._seconds_to_show: dict[str, float] = {}
         self._changed = threading.Condition()
         self._started = self._closed = self._untrimmed = False
 
@@ -124,6 +132,7 @@ class Scheduler:
                 task.spent += elapsed
                 self._used[task.visitor] += elapsed
                 task.turn_began = None
+                self._note_progress(task)
 
     def _wait_for_turn(self) -> _Task | None:
         with self._changed:
@@ -148,15 +157,22 @@ class Scheduler:
             and task.ending is None
             and busy.count(task.visitor) < TURNS_PER_VISITOR
         ]
-        return min(
-            ready,
-            key=lambda task: (
-                task.apart or task.answer is not None,
-                self._used[task.visitor],
-                task.spent,
-            ),
-            default=None,
-        )
+        return min(ready, key=self._rank, default=None)
+
+    def _rank(self, task: _Task) -> tuple[float, ...]:
+        """Everyone sees something before anyone sees more, and sees their quickest job first."""
+        if task.pressing:
+            return 0, task.arrived + HASTE * self._seconds_to_show.get(task.job.study, 0.1)
+        return 1, self._used[task.visitor], task.spent
+
+    def _note_progress(self, task: _Task) -> None:
+        shows = task.answer and (task.answer.tables or task.answer.final)
+        if not task.shown and (shows or task.spent > PRESSING_SECONDS):
+            task.shown = True
+            usual = self._seconds_to_show.get(task.job.study, task.spent)
+            self._seconds_to_show[task.job.study] = 0.8 * usual + 0.2 * task.spent
+            for each in self._tasks.values():
+                each.pressing &= each.visitor != task.visitor
 
     def _step(self, task: _Task) -> None:
         if not is_watched(self._store, task.job):
@@ -176,7 +192,7 @@ class Scheduler:
             task.answer = news
             if news.final:
                 self._end(task, "finished")
-            elif not self._closed and (task.spent < LONG_TURN or _age(task.published_at) > TICK):
+            elif not self._closed and (not task.shown or _age(task.published_at) > TICK):
                 publish(self._store, task.job, task.snapshot("running"))
                 task.published_at = time.monotonic()
 

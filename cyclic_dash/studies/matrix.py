@@ -3,10 +3,12 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cyclic_dash.models.expression import Expression, fold, names_in
 from cyclic_dash.models.model import Array
@@ -22,6 +24,7 @@ from cyclic_dash.studies.sheets.layout import sheet_in, sheet_of
 Cells = tuple[tuple[str, ...], ...]
 
 LONGEST_LABEL = 40
+_formula = lru_cache(maxsize=1024)(read_formula)
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class Matrix:
         return tuple(names_in(*(entry for row in self.formulas() for entry in row)))
 
     def formulas(self) -> list[list[Expression]]:
-        return [[read_formula(cell) for cell in row] for row in self.cells]
+        return [[_formula(cell) for cell in row] for row in self.cells]
 
     def array(self, values: Mapping[str, float] | None = None) -> Array:
         """The entries at these values of the variables. Raises Unreadable."""
@@ -105,6 +108,11 @@ class Matrix:
         return self.array().tolist()
 
 
+def labelled(names: Sequence[str], entries: ArrayLike) -> Matrix:
+    cells = tuple(tuple(map(format_number, row)) for row in np.asarray(entries, float).tolist())
+    return Matrix(cells, tuple(names), tuple(names))
+
+
 def default_names(count: int) -> tuple[str, ...]:
     return tuple(SPECIES) if count == len(SPECIES) else tuple(ascii_uppercase[:count])
 
@@ -152,9 +160,9 @@ class Grid(Field):
     def read(self, given: Any) -> Matrix:
         if isinstance(given, Matrix):
             return given
-        sheet = (
-            read_sheet(given, formulas=self.formulas) if isinstance(given, str) else _sheet(given)
-        )
+        return _of_text(self, given) if isinstance(given, str) else self.of_sheet(_sheet(given))
+
+    def of_sheet(self, sheet: Sheet) -> Matrix:
         self._check_shape(sheet.cells)
         rows, columns = _tidy_labels(sheet.rows), _tidy_labels(sheet.columns)
         if len(sheet.cells) == len(sheet.cells[0]):
@@ -218,6 +226,12 @@ class Grid(Field):
     def accepts(self) -> str:
         span = f"{self.fewest} to " * (self.fewest < self.most)
         return f"{span}{self.most} rows and columns"
+
+
+# Every edit and every poll of a page brings its matrices again.
+@lru_cache(maxsize=256)
+def _of_text(grid: Grid, text: str) -> Matrix:
+    return grid.of_sheet(read_sheet(text, formulas=grid.formulas))
 
 
 def _sheet(given: Any) -> Sheet:

@@ -102,15 +102,17 @@ def _add_callbacks(app: Dash, queue: Queue) -> None:
     def respond(message: object) -> tuple[Any, dict[str, Any]]:
         return reply_to(queue, message)
 
-    @app.callback(
-        Output("ended", "data"),
-        Input("ask", "data"),
-        background=True,
-        progress=[Output("update", "data")],
-        interval=POLL_MILLISECONDS,
-    )
     def stream(set_progress: object, ask: object) -> None:
         """Only declares the callback. The manager answers its polls with `streaming.look`."""
+
+    for store, interval in POLL_MILLISECONDS.items():
+        app.callback(
+            Output(f"{store}-ended", "data"),
+            Input(store, "data"),
+            background=True,
+            progress=[Output("update", "data")],
+            interval=interval,
+        )(stream)
 
     listeners = {
         "reply": [Input("reply", "data")],

@@ -18,11 +18,13 @@ from cyclic_dash.studies.results import WRITERS, reproduction, result_of
 from cyclic_dash.web.links import open_link
 from cyclic_dash.web.page import Page
 from cyclic_dash.web.pages import PAGES
-from cyclic_dash.web.scenes import compute_now
+from cyclic_dash.web.quick import compute_now
 from cyclic_dash.web.state import State, read_state
 
 MEDIA_TYPES = {"json": "application/json", "csv": "text/csv"}
 METHODS = ("GET", "POST")
+# Ample for a study that was quick enough for the page.
+EXPORT_SECONDS = 1.0
 
 
 def export_routes(queue: Queue) -> Blueprint:
@@ -69,10 +71,11 @@ def export_routes(queue: Queue) -> Blueprint:
         if name not in state.jobs:
             abort(404, "This view has no such result.")
         feed, job = next(each for each in state.view.feeds if each.name == name), state.jobs[name]
-        if feed.export_only:
-            snapshot = compute_now(job, math.inf)
-        else:
-            snapshot = (feed.is_quick(state.values) and compute_now(job)) or queue.peek(job)
+        snapshot = None
+        if feed.export_only or feed.is_quick(state.values):
+            snapshot = compute_now(job, math.inf if feed.export_only else EXPORT_SECONDS)
+        if not (snapshot and snapshot.ended):
+            snapshot = queue.peek(job)
         if snapshot is None or snapshot.answer is None:
             abort(409, "The server holds no result for these values. Run them again first.")
         whole = result_of(job.study, feed.study.params.read(job.params), snapshot.answer)

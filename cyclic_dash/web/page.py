@@ -52,7 +52,8 @@ class Feed(Generic[V]):
     # Names the feed in exports.
     name: str
     study: Study[Any]
-    draw: Callable[[Answer, V], Scene]
+    # None leaves the last scene in place, while an answer has nothing to show yet.
+    draw: Callable[[Answer, V], Scene | None]
     # A quick study skips the queue, and follows a slider. None of its steps may take over about
     # 0.1 s. If it has not ended by then, it goes to the queue after all.
     quick: bool | Callable[[V], bool] = False

@@ -176,6 +176,8 @@ class Flow:
 
     def fate(self, *, shares: bool = False) -> str:
         """The long run, in a sentence."""
+        if not self.answer.final:
+            return "The orbit's long run is being worked out…"
         summary = self.answer.summary
         period = summary["period"] and wording.number(summary["period"], 4)
         match summary["attractor"]:

@@ -1,23 +1,26 @@
 """The light callback: a link or an edit comes in; accepted values and quick scenes go back."""
 
 import contextlib
+from functools import lru_cache
 from typing import Annotated, Any
 
+import orjson
 from dash import html, no_update
+from plotly.io.json import to_json_plotly
 from pydantic import BaseModel, Field, ValidationError
 
 from cyclic_dash.jobs.job import Snapshot
 from cyclic_dash.jobs.queue import Queue
 from cyclic_dash.jobs.store import StoreError, release
 from cyclic_dash.studies.params import Params, Refusal
-from cyclic_dash.web import sliders
+from cyclic_dash.web import quick, sliders
 from cyclic_dash.web.controls import control_props, knob_controls, sheets_of
 from cyclic_dash.web.knobs import PREFIX, knobs_of, with_consequences
 from cyclic_dash.web.layout import view_id, view_layout
 from cyclic_dash.web.links import LONGEST_QUERY, link_by_name, link_to, open_link, whole_link
-from cyclic_dash.web.page import Click, Page, View
+from cyclic_dash.web.page import Click, Feed, Page, View
 from cyclic_dash.web.pages import PAGES
-from cyclic_dash.web.scenes import compute_now, report
+from cyclic_dash.web.scenes import Report, quick_report, report
 from cyclic_dash.web.state import State, apply_edits
 
 MOST_NAMES = 64
@@ -44,6 +47,7 @@ class Request(BaseModel):
 
 def reply_to(queue: Queue, message: object) -> tuple[Any, dict[str, Any]]:
     """The view's layout if it has changed, and the reply."""
+    quick.callbacks.add(1)
     try:
         request = Request.model_validate(message)
     except ValidationError as error:
@@ -96,9 +100,20 @@ def _reply(queue: Queue, request: Request, page: Page) -> tuple[Any, dict[str, A
         "complaints": complaints,
         "notes": state.notes,
         "feeds": _feeds(queue, state, request.digests),
+        "asks": "ask-seldom" if quick.is_crowded() else "ask",
         "incident": queue.incident(),
     }
-    return view_layout(page, view, state.values) if changed else no_update, reply
+    return _layout(page, view, state.values) if changed else no_update, reply
+
+
+@lru_cache(maxsize=256)
+def _encoded_layout(page: str, view: View[Any], values: Params) -> str:
+    return to_json_plotly(view_layout(PAGES[page], view, values))
+
+
+def _layout(page: Page, view: View[Any], values: Params) -> Any:
+    """As plain data, which is far quicker to encode again than components are."""
+    return orjson.loads(_encoded_layout(page.name, view, values))
 
 
 def _links(page: Page, values: Params) -> dict[str, str]:
@@ -141,15 +156,22 @@ def _feeds(queue: Queue, state: State, digests: dict[str, str]) -> list[dict[str
     """Quick and memoised results come at once. The page asks the queue for the others."""
     reports = []
     for feed in state.feeds():
-        job = state.jobs[feed.name]
-        snapshot = compute_now(job) if feed.is_quick(state.values) else None
-        if snapshot is None:
-            with contextlib.suppress(StoreError):
-                snapshot = queue.peek(job)
-            if not snapshot or snapshot.state not in ("running", "finished"):
-                snapshot = Snapshot("sent")
-        each = report(feed, job, snapshot, state.values)
+        job, values = state.jobs[feed.name], state.values
+        early = quick_report(feed, job, values) if feed.is_quick(values) else None
+        each = dict(
+            early if early and early["state"] != "sent" else _queued(queue, feed, state, early)
+        )
         if each.get("digest") == digests.get(feed.name):
             each.pop("scene", None)
         reports.append({"name": feed.name, **each})
     return reports
+
+
+def _queued(queue: Queue, feed: Feed[Any], state: State, early: Report | None) -> Report:
+    """What the queue has, or else what a quick study had found when its time ran out."""
+    job = state.jobs[feed.name]
+    with contextlib.suppress(StoreError):
+        snapshot = queue.peek(job)
+        if snapshot and snapshot.state in ("running", "finished"):
+            return report(feed, job, snapshot, state.values)
+    return early or report(feed, job, Snapshot("sent"), state.values)

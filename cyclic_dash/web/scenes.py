@@ -5,62 +5,83 @@ import contextlib
 import hashlib
 import logging
 import threading
-import time
-from collections import OrderedDict
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 import orjson
+from cachetools import LRUCache
 
 from cyclic_dash.jobs.job import Job, Snapshot
 from cyclic_dash.studies.params import Params
+from cyclic_dash.studies.study import Answer
+from cyclic_dash.web import quick
 from cyclic_dash.web.page import Feed
 
 log = logging.getLogger(__name__)
 
-QUICK_RESULTS_KEPT = 24
-QUICK_SECONDS = 0.1
+BYTES_REMEMBERED = 2**25
 # A shorter array goes as a list, which plotly takes in more places.
 SHORTEST_BINARY = 48
 
-_quick_results: OrderedDict[str, Snapshot | None] = OrderedDict()
-_quick_results_lock = threading.Lock()
+Report = dict[str, Any]
+
+# A class that opens one link is sent the same scenes, which are drawn and encoded once.
+_remembered = LRUCache[Hashable, Report](
+    BYTES_REMEMBERED, lambda report: len(report.get("scene", "")) + 2000
+)
+_remembering = threading.Lock()
 
 
-def compute_now(job: Job, patience: float = QUICK_SECONDS) -> Snapshot | None:
-    """Run a study on the request's own thread, unless it takes more processor time than this."""
-    with contextlib.suppress(KeyError):
-        return _quick_results[job.key]
-    deadline = time.thread_time() + patience
-    try:
-        last = next(each for each in job.answers() if each.final or time.thread_time() > deadline)
-        snapshot = Snapshot("finished", last) if last.final else None
-    except Exception as error:
-        return Snapshot("failed", reason=job.failure(error))
-    with _quick_results_lock:
-        _quick_results[job.key] = snapshot
-        if len(_quick_results) > QUICK_RESULTS_KEPT:
-            _quick_results.popitem(last=False)
-    return snapshot
+def _recall(key: Hashable) -> Report | None:
+    with _remembering:
+        return _remembered.get(key)
+
+
+def _remember(key: Hashable, report: Report) -> Report:
+    # It refuses what is larger than all its room.
+    with _remembering, contextlib.suppress(ValueError):
+        _remembered[key] = report
+    return report
+
+
+def quick_report(feed: Feed[Any], job: Job, values: Params) -> Report | None:
+    """The report of a study that is run here and now, unless the server is too busy."""
+    key = feed, job.key, values
+    if (known := _recall(key)) or not quick.is_affordable():
+        return known
+    with quick.turn:
+        if (known := _recall(key)) or not quick.is_affordable():
+            return known
+        snapshot = quick.compute_now(job)
+        return _remember(key, _status(job, snapshot) | _drawn(feed, snapshot.answer, values))
 
 
 def report(
     feed: Feed[Any], job: Job, snapshot: Snapshot, values: Params, *, drawn: bool = True
-) -> dict[str, Any]:
-    """The feed's status and, if it is to be `drawn` and there is an answer, its scene."""
-    answer = snapshot.answer
-    status = {
+) -> Report:
+    """The feed's status and, if it is to be `drawn` and there is something to draw, its scene."""
+    if not (drawn and snapshot.answer):
+        return _status(job, snapshot)
+    key = feed, snapshot.revision, values
+    scene = _recall(key) or _remember(key, _drawn(feed, snapshot.answer, values))
+    return _status(job, snapshot) | scene
+
+
+def _status(job: Job, snapshot: Snapshot) -> Report:
+    return {
         "job": job.key,
         "state": snapshot.state,
-        "progress": float(answer.progress) if answer else 0.0,
+        "progress": float(snapshot.answer.progress) if snapshot.answer else 0.0,
         "reason": snapshot.reason,
         "restarted": snapshot.restarted,
     }
-    if answer is None or not drawn:
-        return status
+
+
+def _drawn(feed: Feed[Any], answer: Answer | None, values: Params) -> Report:
     try:
-        scene = feed.draw(answer, values)
+        if not (answer and (scene := feed.draw(answer, values))):
+            return {}
         encoded = encode(
             {
                 "panels": scene.panels,
@@ -72,10 +93,10 @@ def report(
         )
     except Exception:
         log.exception("Drawing %s failed with %s", feed.name, values.as_text())
-        return status | {"state": "failed", "reason": "The result could not be drawn."}
+        return {"state": "failed", "reason": "The result could not be drawn."}
     digest = hashlib.blake2b(encoded, digest_size=8).hexdigest()
     # As a string, so that Dash's renderer does not walk through it.
-    return status | {"scene": encoded.decode(), "digest": digest}
+    return {"scene": encoded.decode(), "digest": digest}
 
 
 def encode(content: object) -> bytes:

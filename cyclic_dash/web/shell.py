@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 from cyclic_dash.web.layout import button
 from cyclic_dash.web.pages import PAGES
+from cyclic_dash.web.streaming import POLL_MILLISECONDS
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -19,7 +20,13 @@ what a proxy does to .mjs files.</p>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}
 </body>
 </html>"""
-STORES = ("request", "reply", "ask", "update", "ended")
+STORES = (
+    "request",
+    "reply",
+    "update",
+    *POLL_MILLISECONDS,
+    *(f"{k}-ended" for k in POLL_MILLISECONDS),
+)
 THEME: Any = {
     "primaryColor": "violet",
     "primaryShade": 7,

@@ -8,12 +8,15 @@ from cyclic_dash.jobs.job import Snapshot
 from cyclic_dash.jobs.manager import Watch
 from cyclic_dash.jobs.queue import Queue
 from cyclic_dash.jobs.store import StoreError
+from cyclic_dash.web import quick
 from cyclic_dash.web.links import LONGEST_QUERY, open_link
 from cyclic_dash.web.pages import PAGES
 from cyclic_dash.web.scenes import report
 from cyclic_dash.web.state import read_state
 
-POLL_MILLISECONDS = 250
+# By the store that starts the callback. A crowd asks through the second, since polls are the
+# larger part of its load.
+POLL_MILLISECONDS = {"ask": 250, "ask-seldom": 1200}
 JOBS_AT_ONCE = 6
 
 
@@ -28,6 +31,7 @@ class Ask(BaseModel):
 
 
 def look(queue: Queue, watch: Watch) -> dict[str, Any]:
+    quick.callbacks.add(1)
     try:
         ask = Ask.model_validate(watch.argument)
         opened = open_link(PAGES[ask.page], ask.query)
@@ -43,7 +47,8 @@ def look(queue: Queue, watch: Watch) -> dict[str, Any]:
     due = [
         each for each in state.feeds() if each.name in watch.jobs and each.after not in watch.jobs
     ]
-    admitted = list(dict.fromkeys(watch.jobs[each.name].key for each in due))[:JOBS_AT_ONCE]
+    admitted = list(dict.fromkeys(watch.jobs[each.name].key for each in due))
+    admitted = admitted[:JOBS_AT_ONCE]
     for feed in state.feeds():
         if job := watch.jobs.get(feed.name):
             try:

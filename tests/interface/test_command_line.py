@@ -28,7 +28,7 @@ def test_run_prints_one_object_with_every_parameter(capsys):
         ("run simplex payoff=1,2;3,4", "payoff: 3 rows and columns are needed"),
         ("run period n=5", "Did you mean N?"),
         ("run period N=2.5", "N: 2.5 is not a whole number"),
-        ("run period beta=1,000", "N: “1,000” is ambiguous"),
+        ("run simplex t_end=1,000", "t_end: “1,000” is ambiguous"),
         ("run period mu=1 mu=2", "mu: it is given twice"),
         ("run period mu", "mu: write name=value"),
         ("run periods", "Did you mean period?"),

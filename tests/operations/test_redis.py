@@ -36,7 +36,7 @@ def test_a_server_starts_without_redis_and_any_other_takes_its_pages_on(tmp_path
     alone = Server(tmp_path, redis_url=f"redis://127.0.0.1:{free_port()}")
     with alone, Visitor(alone.url) as visitor, Visitor(server.url) as elsewhere:
         assert "Redis" in visitor.open("")["incident"]
-        assert "scene" in visitor.feeds["mean field"]
+        assert "scene" in visitor.open("?mu=0.1")["feeds"][0]
         # As behind a balancer, the page came from one process and polls another.
         elsewhere._token = visitor._token
         elsewhere.open("period?method=ode&points=2")

@@ -253,7 +253,7 @@ def windows():
 @example(mu=0.03, across=(0, 18), up=(0, 18))
 @example(mu=0.02, across=(0, 3), up=(0, 3))
 def test_in_any_window_the_region_drawn_at_a_point_is_its_own(mu, across, up):
-    table = run("regions", mu=mu, across=list(across), up=list(up)).tables["shading"]
+    table = run("regions", mu=mu, across=tuple(across), up=tuple(up)).tables["shading"]
     for name in np.unique(table["region"]):
         row = np.where(table["region"] == name, table["right"] - table["left"], 0).argmax()
         alpha, beta = (

@@ -13,7 +13,6 @@ RESPOND = {
     "output": "..content.children...reply.data..",
     "outputs": [{"id": "content", "property": "children"}, {"id": "reply", "property": "data"}],
 }
-STREAM = {"output": "ended.data", "outputs": {"id": "ended", "property": "data"}}
 SIMULATED = ("first look", "chosen run")
 
 
@@ -26,6 +25,8 @@ class Visitor:
         self.page, self.query, self._shown, self._handles = "", "", "", None
         # The latest report on each feed.
         self.feeds = {}
+        # The store that the server wants it to ask through, and that it last did.
+        self.asks = self._asked_through = "ask"
 
     def fetch(self, path, body=None, kind="application/json"):
         """The response and its body."""
@@ -59,7 +60,8 @@ class Visitor:
         whole = {"id": 1, "page": self.page, "query": self.query, "shown": self._shown, **request}
         reply = self._callback(RESPOND, "request", whole)["response"]["reply"]["data"]
         if "problem" not in reply:
-            self.page, self.query = whole["page"], reply["link"].partition("?")[2]
+            self.page, self.query = whole["page"], re.sub("^[^?#]*.?", "", reply["link"])
+            self.asks = reply["asks"]
             self._shown, self.feeds = reply["view"], {feed["name"]: feed for feed in reply["feeds"]}
         return reply
 
@@ -79,13 +81,19 @@ class Visitor:
         old = {"oldJob": self._handles["job"]} if self._handles else {}
         place = {"page": self.page, "query": self.query, "feeds": self.unfinished()}
         ask = {"id": 1, "visitor": self.name, **place, **overrides}
-        self._handles, self._asked_for = self._callback(STREAM, "ask", ask, **old), self.query
+        self._asked_through, self._asked_for = self.asks, self.query
+        self._handles = self._stream(ask, **old)
+
+    def _stream(self, ask, **query):
+        ended = f"{self._asked_through}-ended"
+        callback = {"output": f"{ended}.data", "outputs": {"id": ended, "property": "data"}}
+        return self._callback(callback, self._asked_through, ask, **query)
 
     def poll(self):
         """One update. Like the page, it asks afresh after a change or when an ask has ended."""
         if not self._handles or self._asked_for != self.query:
             self.ask()
-        polled = self._callback(STREAM, "ask", None, **self._handles)
+        polled = self._stream(None, **self._handles)
         update = polled.get("progress", {}).get("update.data", {"feeds": []})
         if "response" in polled or "progress" not in polled:
             self._handles = None

@@ -10,7 +10,7 @@ import math
 from typing import NamedTuple
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.solvers.kernels.compile import inline, kernel
+from cyclic_dash.solvers.kernels.compile import inline, kernel, lean_kernel
 from cyclic_dash.solvers.kernels.interpreter import run
 
 # A plain species is read as zero where a step overshoots. A signed one may be negative.
@@ -87,7 +87,7 @@ def height_of(row: Array, section: Array) -> float:
     return height
 
 
-@kernel
+@lean_kernel
 def conserve(row: Array, laws: Array, scratch: Array) -> float:
     """Restore the totals by the least relative changes, to first order. Returns the largest.
 

@@ -19,7 +19,7 @@ from cyclic_dash.solvers.deterministic.coordinates import (
     slope_of,
     unit_of,
 )
-from cyclic_dash.solvers.kernels.compile import inline, kernel
+from cyclic_dash.solvers.kernels.compile import inline, kernel, lean_kernel
 
 # Why the steps ended. An orbit is stuck where even the shortest step fails.
 PAUSED, ARRIVED, CROSSED, STIFF, STUCK = range(5)
@@ -37,7 +37,7 @@ _NODES = np.array([*DOP853.C, 1, *DOP853.C_EXTRA, 0])
 _FIFTH, _THIRD, _DENSE = np.array(DOP853.E5), np.array(DOP853.E3), np.array(DOP853.D)
 
 
-@kernel
+@lean_kernel
 def _stages(
     field: Field, first: int, last: int, time: float, h: float, points: Array, slopes: Array
 ) -> None:
@@ -66,7 +66,7 @@ def _error(s: int, h: float, slopes: Array, smooth: bool) -> float:
     return error if error < math.inf else math.inf
 
 
-@kernel
+@lean_kernel
 def _choose_coordinate(field: Field, s: int, row: Array, points: Array, slopes: Array) -> bool:
     """A falling species is logarithmic if its losses vanish with it. Returns whether it changed."""
     modes, x = field.modes, row[1 + len(field.modes) + s]
@@ -79,7 +79,7 @@ def _choose_coordinate(field: Field, s: int, row: Array, points: Array, slopes: 
     return bool(modes[s] != before)
 
 
-@kernel
+@lean_kernel
 def _interpolate(
     fraction: float, points: Array, h: float, slopes: Array, modes: Array, row: Array
 ) -> None:

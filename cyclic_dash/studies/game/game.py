@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from cyclic_dash.models.model import Array
-from cyclic_dash.solvers.deterministic.attractors import Attractor, seeking_attractor
+from cyclic_dash.solvers.deterministic.attractors import Attractor
 from cyclic_dash.solvers.deterministic.ode import Orbit, State, following
 from cyclic_dash.solvers.games.best_response import BestResponse
 from cyclic_dash.solvers.games.supports import Supports
@@ -16,7 +16,12 @@ from cyclic_dash.studies.fields import Rows
 from cyclic_dash.studies.game.params import AMOUNTS, GameParams
 from cyclic_dash.studies.game.rest_points import rest_points
 from cyclic_dash.studies.model.model_flow import BUDGET
-from cyclic_dash.studies.model.portrait import POINTS_ON_A_CYCLE, Portrait, meanwhile
+from cyclic_dash.studies.model.portrait import (
+    POINTS_ON_A_CYCLE,
+    Portrait,
+    attractor_with_a_sketch,
+    meanwhile,
+)
 from cyclic_dash.studies.model.time_scales import Duration, rounded, sample_times, telling_duration
 from cyclic_dash.studies.study import Answer, Study, Table
 
@@ -93,11 +98,13 @@ def _by_integration(
     params: DynamicParams, summary: Mapping[str, Any], times: Array | None
 ) -> Followed:
     (model, p), orbits = params.population(), list[Orbit]()
-    work = seeking_attractor(model, p, State.of(params.shares()))
-    attractor = yield from meanwhile(work, summary, (0, 0.5))
+    duration, names = params.t_end if times is None else times[-1], params.game().strategies
+    attractor = yield from attractor_with_a_sketch(
+        model, p, params.shares(), names, duration, summary
+    )
     if times is None:
         times = sample_times(
-            params.t_end or telling_duration(params.network(), attractor), attractor
+            params.t_end or telling_duration(model, p, params.shares(), attractor), attractor
         )
     for start in _starts(params):
         effort = {"tolerance": 1e-8} if orbits else {"budget": BUDGET}

@@ -1,12 +1,10 @@
 """The parameters that every lattice study shares, and the lattice that they describe."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Annotated, Any, Self
 
-import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from cyclic_dash.models.lattice import Contacts, Rule, invasion, mobile, starting_pattern
@@ -18,9 +16,9 @@ from cyclic_dash.solvers.lattice.moves import Moves, attempts_per_epoch, tabulat
 from cyclic_dash.studies.fields import Choice, Number, Numbers, Shares
 from cyclic_dash.studies.lattice import patterns
 from cyclic_dash.studies.limits import Limit
-from cyclic_dash.studies.matrix import Grid, Matrix
+from cyclic_dash.studies.matrix import Grid, Matrix, labelled
 from cyclic_dash.studies.params import Params, Refusal, Seed
-from cyclic_dash.studies.parsing import Unreadable, format_number
+from cyclic_dash.studies.parsing import Unreadable
 
 ATTEMPTS = Limit("attempts", 2e12, "attempts on a lattice")
 # A landmark on the slider: roughly where half of the trials lose a species within L² epochs.
@@ -174,11 +172,6 @@ class WebParams(Params):
             f"{name} (species)" if name in _COLUMNS or name.endswith(_ENDINGS) else name
             for name in self.web().names
         ]
-
-
-def labelled(names: Sequence[str], entries: ArrayLike) -> Matrix:
-    cells = tuple(tuple(map(format_number, row)) for row in np.asarray(entries, float).tolist())
-    return Matrix(cells, tuple(names), tuple(names))
 
 
 @lru_cache(maxsize=64)

@@ -6,12 +6,11 @@ from typing import Annotated
 import numpy as np
 
 from cyclic_dash.models.text import MOST_SPECIES
-from cyclic_dash.solvers.deterministic.attractors import seeking_attractor
 from cyclic_dash.solvers.deterministic.equilibria import find_equilibria
 from cyclic_dash.solvers.deterministic.ode import State, following
 from cyclic_dash.studies.fields import Number, Numbers, Rows
 from cyclic_dash.studies.model.params import ModelParams
-from cyclic_dash.studies.model.portrait import Portrait, meanwhile
+from cyclic_dash.studies.model.portrait import Portrait, attractor_with_a_sketch, meanwhile
 from cyclic_dash.studies.model.time_scales import Duration, sample_times, telling_duration
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.study import Answer, Study
@@ -47,8 +46,10 @@ def run(params: FlowParams) -> Iterator[Answer]:
     p, start, summary = model.p, State.of(model.start), {"species": list(model.species)}
     attractor = equilibria = None
     if model.autonomous:
-        attractor = yield from meanwhile(seeking_attractor(model, p, start), summary, (0, 0.5))
-    duration = params.t_end or telling_duration(model, attractor)
+        attractor = yield from attractor_with_a_sketch(
+            model, p, model.start, model.species, params.t_end, summary
+        )
+    duration = params.t_end or telling_duration(model, p, model.start, attractor)
     times = sample_times(duration, attractor)
     work = following(model, p, start, times, budget=BUDGET)
     orbit = yield from meanwhile(work, summary, (0.5, 1))

@@ -8,14 +8,16 @@ from typing import Any
 import numpy as np
 
 from cyclic_dash.models.model import Array, Constants, Model
-from cyclic_dash.solvers.deterministic.attractors import Attractor
+from cyclic_dash.solvers.deterministic.attractors import Attractor, seeking_attractor
 from cyclic_dash.solvers.deterministic.equilibria import Equilibria, Equilibrium
-from cyclic_dash.solvers.deterministic.ode import Orbit, Outcome
+from cyclic_dash.solvers.deterministic.ode import Orbit, Outcome, State, follow
 from cyclic_dash.solvers.deterministic.resting import ON_A_BOUNDARY, UNSTABLE, rest_at
 from cyclic_dash.studies.common import by_species
+from cyclic_dash.studies.model.time_scales import FEWEST_SAMPLES, telling_duration
 from cyclic_dash.studies.study import Answer, Status, Table
 
 POINTS_ON_A_CYCLE = 400
+SKETCH_BUDGET = 0.02
 NEAR_A_BOUNDARY = "The start is so near the boundary between two basins that rounding chose one."
 _STATUSES: Mapping[str, Status] = {
     "budget": "budget",
@@ -135,6 +137,28 @@ class Portrait:
             **{f"real part {k}": row.real for k, row in enumerate(eigenvalues, 1)},
             **{f"imaginary part {k}": row.imag for k, row in enumerate(eigenvalues, 1)},
         }
+
+
+def attractor_with_a_sketch(
+    model: Model,
+    p: Constants,
+    start: Array,
+    species: Sequence[str],
+    duration: float | None,
+    summary: Mapping[str, Any],
+) -> Generator[Answer, None, Attractor]:
+    """If the search takes more than one slice, its answers hold a rough orbit meanwhile."""
+    work = seeking_attractor(model, p, State.of(start))
+    try:
+        next(work)
+    except StopIteration as end:
+        return end.value
+    duration = duration or telling_duration(model, p, start, Attractor("undecided"))
+    times = np.linspace(0, duration, FEWEST_SAMPLES + 1)
+    orbit = follow(model, p, State.of(start), times, tolerance=1e-7, budget=SKETCH_BUDGET)
+    sketch = {"orbit": Portrait(model, p, species, orbit).table_of(orbit)}
+    yield Answer(summary, sketch, "running", progress=0)
+    return (yield from meanwhile(work, summary, (0, 0.5), sketch))
 
 
 def meanwhile(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from cyclic_dash.models.model import Array, Model
+from cyclic_dash.models.model import Array, Constants, Model
 from cyclic_dash.solvers.deterministic.attractors import Attractor, seeking_attractor
 from cyclic_dash.solvers.deterministic.ode import Sliced, State, follow
 from cyclic_dash.studies.fields import Number
@@ -30,12 +30,14 @@ def chosen_duration(model: Model, given: float | None) -> Sliced[float]:
     if given:
         return given
     attractor = yield from seeking_attractor(model, model.p, State.of(model.start))
-    return telling_duration(model, attractor)
+    return telling_duration(model, model.p, model.start, attractor)
 
 
-def telling_duration(model: Model, attractor: Attractor | None) -> float:
+def telling_duration(
+    model: Model, p: Constants, start: Array, attractor: Attractor | None
+) -> float:
     """A round time in which the orbit shows what it does: a few turns, or coming to rest."""
-    pace = _pace(model)
+    pace = _pace(model, p, start)
     if attractor is None or not pace:
         return PLAIN_DURATION
     if attractor.period:
@@ -43,7 +45,7 @@ def telling_duration(model: Model, attractor: Attractor | None) -> float:
     elif attractor.kind == "chaotic" and attractor.lyapunov:
         duration = 12 / attractor.lyapunov
     elif attractor.kind == "fixed point" and attractor.state:
-        duration = _settling_time(model, attractor.state.densities, pace)
+        duration = _settling_time(model, p, start, attractor.state.densities, pace)
     else:
         duration = (5 if attractor.kind == "unbounded" else 100) / pace
     return rounded(duration)
@@ -65,27 +67,24 @@ def sample_times(duration: float, attractor: Attractor | None) -> Array:
     return np.linspace(0, duration, int(count) + 1)
 
 
-def _pace(model: Model) -> float:
+def _pace(model: Model, p: Constants, x: Array) -> float:
     """The fastest rate at the start."""
-    x = model.start
-    jacobian = np.nan_to_num(model.jacobian(x, model.p), posinf=0, neginf=0)
-    growth = np.nan_to_num(abs(model.drift(x, model.p)).max(), posinf=0) / (
-        abs(x).max() or math.inf
-    )
+    jacobian = np.nan_to_num(model.jacobian(x, p), posinf=0, neginf=0)
+    growth = np.nan_to_num(abs(model.drift(x, p)).max(), posinf=0) / (abs(x).max() or math.inf)
     return float(abs(np.linalg.eigvals(jacobian)).max() or growth)
 
 
-def _settling_time(model: Model, rest: Array, pace: float) -> float:
+def _settling_time(model: Model, p: Constants, start: Array, rest: Array, pace: float) -> float:
     times = np.geomspace(1e-2, 1e10, 300) / pace
-    orbit = follow(model, model.p, State.of(model.start), times, tolerance=1e-6, budget=0.02)
-    offsets = abs(np.column_stack([model.start, orbit.densities]) - rest[:, None])
+    orbit = follow(model, p, State.of(start), times, tolerance=1e-6, budget=0.02)
+    offsets = abs(np.column_stack([start, orbit.densities]) - rest[:, None])
     away = (offsets > SETTLED * offsets.max(axis=1, keepdims=True) + 1e-9 * abs(rest[:, None])).any(
         axis=0
     )
     settled = (
         1.3 * times[min(np.flatnonzero(away)[-1], len(times) - 1)] if away.any() else 10 / pace
     )
-    swing = np.linalg.eigvals(np.nan_to_num(model.jacobian(rest, model.p), posinf=0, neginf=0))
+    swing = np.linalg.eigvals(np.nan_to_num(model.jacobian(rest, p), posinf=0, neginf=0))
     # A mode that outlasts many of its own turns would fill the plot with ink.
     ringing = swing.imag[swing.imag > -10 * swing.real].max(initial=0)
     return float(min(settled, MOST_TURNS * 2 * math.pi / ringing) if ringing else settled)

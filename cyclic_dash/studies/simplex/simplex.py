@@ -19,7 +19,7 @@ from cyclic_dash.studies.common import (
 from cyclic_dash.studies.fields import Rows, Shares
 from cyclic_dash.studies.game.game import MOST_ORBITS, DynamicParams, portrayed
 from cyclic_dash.studies.game.params import PAYOFF, PAYOFFS
-from cyclic_dash.studies.matrix import Grid, Matrix
+from cyclic_dash.studies.matrix import Grid, Matrix, labelled
 from cyclic_dash.studies.params import Params
 from cyclic_dash.studies.study import Answer, Study
 from cyclic_dash.theory.period_laws import hopf_mutation_rate
@@ -66,7 +66,7 @@ class Game(Params):
         return self.payoff.names if self.payoff else SPECIES
 
     def implied(self) -> Mapping[str, Any]:
-        return {"payoff": PAYOFFS.read(cyclic_payoff(self.epsilon))}
+        return {"payoff": labelled(SPECIES, cyclic_payoff(self.epsilon))}
 
     def unused(self) -> Collection[str]:
         return ("epsilon",) if self.payoff else ()

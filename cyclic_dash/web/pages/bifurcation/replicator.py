@@ -79,7 +79,9 @@ def _frequencies(answer: Answer, values: ReplicatorControls) -> Content:
     return branches.against_vary(values.varied(), traces, yaxis, top=8)
 
 
-def draw_orbit(answer: Answer, values: ReplicatorControls) -> Scene:
+def draw_orbit(answer: Answer, values: ReplicatorControls) -> Scene | None:
+    if not answer.final:
+        return None
     orbit, table = answer.tables["orbit"], answer.tables["equilibria"]
     shares, rests = shares_of(orbit), shares_of(table)
     traces = [

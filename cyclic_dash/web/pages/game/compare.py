@@ -19,11 +19,11 @@ class CompareControls(game.DynamicParams):
         return ("dynamic",)
 
 
-def draw(dynamic: str, answer: Answer, values: CompareControls) -> Scene:
-    panels = {"beats": verdicts.who_beats_whom(values)} if dynamic == "replicator" else {}
+def draw(dynamic: str, answer: Answer, values: CompareControls) -> Scene | None:
     if "orbit" not in answer.tables:
-        return Scene(panels)
-    fate = f"{TITLES[dynamic]}: {answer.summary['attractor']}"
+        return None
+    panels = {"beats": verdicts.who_beats_whom(values)} if dynamic == "replicator" else {}
+    fate = f"{TITLES[dynamic]}: {answer.summary.get('attractor', 'not yet known')}"
     own = values.model_copy(update={"dynamic": dynamic})
     small = portrait(flow_of(answer), own, fate, solid=False)
     small["data"] = [each | {"showscale": False} if "z" in each else each for each in small["data"]]

@@ -2,6 +2,7 @@
 
 from cyclic_dash.studies.game import game
 from cyclic_dash.studies.study import Answer
+from cyclic_dash.web import figures
 from cyclic_dash.web.page import Click, Edits, Feed, Panel, Scene, View
 from cyclic_dash.web.pages.game import verdicts
 from cyclic_dash.web.pages.game.gallery import GALLERY
@@ -13,10 +14,9 @@ class DynamicControls(game.DynamicParams):
     scale: Scale = "linear"
 
 
-def draw(answer: Answer, values: DynamicControls) -> Scene:
-    beats = {"beats": verdicts.who_beats_whom(values)}
+def draw(answer: Answer, values: DynamicControls) -> Scene | None:
     if "orbit" not in answer.tables:
-        return Scene(beats)
+        return None
     flow, sizes = flow_of(answer), values.game().sizes
     caption = "Click to start an orbit"
     if sizes == (4,):
@@ -26,10 +26,14 @@ def draw(answer: Answer, values: DynamicControls) -> Scene:
     panels = {
         "portrait": portrait(flow, values, caption),
         "series": flow.series(values.scale, "share", width=2.5),
-        "rests": verdicts.rest_points(flow, values, len(answer.tables["equilibria"]["stability"])),
+        "beats": verdicts.who_beats_whom(values),
+        "rests": figures.blank("Looking for rest points…"),
     }
+    if not answer.final:
+        return Scene(panels, flow.fate())
+    rests = verdicts.rest_points(flow, values, len(answer.tables["equilibria"]["stability"]))
     equilibria = verdicts.equilibria_in_words(flow, isolated=game.UNEVEN not in answer.notes)
-    return Scene(panels | beats, f"{flow.fate(shares=True)} {equilibria}")
+    return Scene(panels | {"rests": rests}, f"{flow.fate(shares=True)} {equilibria}")
 
 
 def _on_click(values: DynamicControls, click: Click) -> Edits:

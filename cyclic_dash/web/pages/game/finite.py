@@ -29,9 +29,9 @@ class FiniteControls(game_path.PathParams, GameParams):
         return {"payoff": replace(self.payoff, opponent=self.matrices().get("opponent"))}
 
 
-def draw_fixation(answer: Answer, values: FiniteControls) -> Scene:
+def draw_fixation(answer: Answer, values: FiniteControls) -> Scene | None:
     if not answer.final:
-        return Scene()
+        return None
     names, shares = values.payoff.names, np.array(answer.summary["abundance"])
     # From the mutant to the resident, as a multiple of a neutral mutant's chance.
     odds = values.N * np.array(answer.summary["fixation"]).T
@@ -69,9 +69,9 @@ def _finding(names: Collection[str], shares: Array) -> str:
     return f"With rare mutation, {wording.listed(ahead)} {holds} the population most: {most}."
 
 
-def draw_path(answer: Answer, values: FiniteControls) -> Scene:
+def draw_path(answer: Answer, values: FiniteControls) -> Scene | None:
     if "path" not in answer.tables:
-        return Scene()
+        return None
     names, ode, path = values.payoff.names, answer.tables["ode"], answer.tables["path"]
     label = f"N = {wording.population(values.N)}"
     traces = [

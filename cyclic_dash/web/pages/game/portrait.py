@@ -25,6 +25,8 @@ UNIT_SQUARE = np.array([[-0.02, 1.02]] * 2)
 def flow_of(answer: Answer) -> Flow:
     """With no more rest points than can be drawn: the stable ones first, then the most mixed."""
     flow = Flow(answer, answer.summary["strategies"])
+    if not answer.final:
+        return flow
     table, mixed = answer.tables["equilibria"], np.count_nonzero(flow.states("equilibria"), axis=0)
     kept = np.lexsort([-mixed, table["stability"] == "saddle", table["stability"] != "stable"])
     fewer = {name: column[kept[:MOST_MARKED]] for name, column in table.items()}

@@ -12,7 +12,8 @@ from pydantic import model_validator
 
 from cyclic_dash.studies.fields import Number
 from cyclic_dash.studies.lattice import lattice_web
-from cyclic_dash.studies.lattice.lattice_setup import EPOCHS, RuleName, Setup, Size, labelled
+from cyclic_dash.studies.lattice.lattice_setup import EPOCHS, RuleName, Setup, Size
+from cyclic_dash.studies.matrix import labelled
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, polytopes
 from cyclic_dash.web.layout import button

@@ -50,9 +50,9 @@ class PairsControls(pairs.PairsParams):
         return self.columns()[:3] if chosen is None else names[among & chosen].tolist()
 
 
-def draw_pairs(answer: Answer, values: PairsControls) -> Scene:
+def draw_pairs(answer: Answer, values: PairsControls) -> Scene | None:
     if "orbit" not in answer.tables:
-        return Scene()
+        return None
     orbit = answer.tables["orbit"]
     shares = shares_of(orbit, species=values.columns())
     start = polytopes.polygon(len(shares)) @ shares[:, :1]

@@ -9,7 +9,8 @@ import numpy as np
 from cyclic_dash.models.model import Array
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.fields import Name, Number
-from cyclic_dash.studies.lattice.lattice_setup import RATE, WebParams, labelled
+from cyclic_dash.studies.lattice.lattice_setup import RATE, WebParams
+from cyclic_dash.studies.matrix import labelled
 from cyclic_dash.web.diagram import Pair, clicked_pair, diagram
 from cyclic_dash.web.page import Click, Content, Edits
 

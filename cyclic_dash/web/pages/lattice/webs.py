@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cyclic_dash.studies.lattice.lattice_setup import labelled
+from cyclic_dash.studies.matrix import labelled
 from cyclic_dash.web.links import link_by_name
 from cyclic_dash.web.page import Preset
 

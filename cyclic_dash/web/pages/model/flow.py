@@ -49,11 +49,11 @@ class FlowControls(model_flow.FlowParams):
         return [model.species.index(each) for each in names if each]
 
 
-def draw(answer: Answer, values: FlowControls) -> Scene:
+def draw(answer: Answer, values: FlowControls) -> Scene | None:
+    if "orbit" not in answer.tables:
+        return None
     model, chosen = values.network(), values.chosen()
     panels = {"equations": equations(model)}
-    if "orbit" not in answer.tables:
-        return Scene(panels)
     flow, total = Flow(answer, model.species), model.start.sum()
     with np.errstate(all="ignore"):
         if not chosen:

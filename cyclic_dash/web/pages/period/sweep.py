@@ -217,7 +217,7 @@ VIEW = View(
             optional=PeriodControls.is_exact,
             after="first look",
         ),
-        Feed("theories", period_theory.STUDY, draw_theories, after="first look"),
+        Feed("theories", period_theory.STUDY, draw_theories),
         Feed(
             "chosen run", period.STUDY, draw_chosen, given=lambda v: {"method": v.chosen_method()}
         ),

@@ -29,7 +29,9 @@ class SimplexControls(simplex.SimplexParams, simplex_path.PathParams):
         return (*super().unused(), *(() if self.simulate else ("N", "seed")))
 
 
-def draw_mean_field(answer: Answer, values: SimplexControls) -> Scene:
+def draw_mean_field(answer: Answer, values: SimplexControls) -> Scene | None:
+    if "orbit" not in answer.tables:
+        return None
     flow = Flow(answer, values.names(), SPECIES)
     velocity = partial(IMITATION.drift, p=imitation_constants(values.matrix(), values.mu))
     rarest, width = (-np.log10(values.N), 2) if values.simulate else (-1, 3)
