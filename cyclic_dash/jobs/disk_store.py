@@ -9,6 +9,7 @@ import shutil
 import sqlite3
 import tempfile
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -22,6 +23,7 @@ log = logging.getLogger(__name__)
 # Processes that rebuild a folder at the same moment can trip each other up once.
 ATTEMPTS_PER_FOLDER = 3
 INCIDENT_SECONDS = 20
+LOOK_SECONDS = 0.2
 _FAULTS = (OSError, sqlite3.Error, diskcache.Timeout)
 
 
@@ -37,6 +39,7 @@ class DiskStore(Store):
         places = [place for place in (tempfile.gettempdir(), "/dev/shm") if os.path.isdir(place)]
         self._folders = [folder / "results", *(Path(place, spare) for place in places)]
         self._size_limit = int(size_limit)
+        self._first, self._looked_at = 0, 0.0
         self._lock = threading.Lock()
         self._cache: Any = None
         self._opened: tuple[Path, int] | None = None
@@ -70,8 +73,7 @@ class DiskStore(Store):
 
     def _attempt(self, operation: Callable[[Any], Any]) -> Any:
         incident, cause = "", ""
-        spares_in_use = [k for k, folder in enumerate(self._folders) if k and folder.exists()]
-        for folder in self._folders[max(spares_in_use, default=0) :]:
+        for folder in self._folders[self._latest_folder() :]:
             for _ in range(ATTEMPTS_PER_FOLDER):
                 identity = _identity(folder)
                 if self._opened and self._opened[0] == folder and not identity:
@@ -88,6 +90,13 @@ class DiskStore(Store):
                 return outcome
             incident = f"The server's cache can't be used ({cause}), so a temporary one stands in."
         raise StoreError(f"The server has no folder to keep results in ({cause}).")
+
+    def _latest_folder(self) -> int:
+        """Another process may have moved on to a spare. Looking is slow, so it is done seldom."""
+        if time.monotonic() > self._looked_at + LOOK_SECONDS or not self._opened:
+            spares = [k for k, folder in enumerate(self._folders) if k and folder.exists()]
+            self._first, self._looked_at = max(spares, default=0), time.monotonic()
+        return max(self._first, self._folders.index(opened[0]) if (opened := self._opened) else 0)
 
     def _open(self, folder: Path, identity: tuple[Path, int] | None) -> Any:
         with self._lock:

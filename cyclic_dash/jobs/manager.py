@@ -8,8 +8,9 @@ one job, each with its own axes, and any server process can answer any poll.
 import contextlib
 import secrets
 import threading
+import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from dash.background_callback.managers import BaseBackgroundCallbackManager
@@ -28,6 +29,10 @@ class Watch:
     jobs: dict[str, Job] = field(default_factory=dict)
     # The revision of each job that the page already has.
     sent: dict[str, str] = field(default_factory=dict)
+    written: float = field(default_factory=time.time)
+
+    def is_ageing(self) -> bool:
+        return abs(time.time() - self.written) > HIDDEN_SECONDS / 5
 
 
 class QueueManager(BaseBackgroundCallbackManager):
@@ -62,10 +67,13 @@ class QueueManager(BaseBackgroundCallbackManager):
         self._polled.going_on = None
         with contextlib.suppress(StoreError):
             if watch := self._watch(key):
+                before = list(watch.jobs), dict(watch.sent)
                 progress = self._look(watch)
                 if watch.jobs:
                     self._polled.going_on = key
-                    store.set(key, watch, HIDDEN_SECONDS)
+                    # Writing takes a lock that all processes share.
+                    if (list(watch.jobs), watch.sent) != before or watch.is_ageing():
+                        store.set(key, replace(watch, written=time.time()), HIDDEN_SECONDS)
                 else:
                     store.delete(key)
                 return [progress]

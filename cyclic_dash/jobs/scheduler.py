@@ -12,7 +12,7 @@ import threading
 import time
 from collections import defaultdict
 from collections.abc import Generator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from cyclic_dash import settings
 from cyclic_dash.jobs.apart import FailedApart, answers_apart
@@ -32,7 +32,9 @@ LONG_TURN = 0.5
 SPARE_THREADS = 4
 # A job goes ahead of the others for this long at most, until it has something to show. A second
 # that it is expected to need for that counts as much as arriving this many seconds later.
-PRESSING_SECONDS, HASTE = 1.0, 3.0
+PRESSING_SECONDS, HASTE = 1.5, 2.0
+# And so does belonging to a visitor who has something else to look at.
+SECOND_SIGHT = 5.0
 # Time used counts for 1/e as much after this many seconds.
 MEMORY = 20.0
 # A job without a lease is parked at once. It is dropped if nobody has asked for it by then.
@@ -161,9 +163,10 @@ class Scheduler:
 
     def _rank(self, task: _Task) -> tuple[float, ...]:
         """Everyone sees something before anyone sees more, and sees their quickest job first."""
-        if task.pressing:
-            return 0, task.arrived + HASTE * self._seconds_to_show.get(task.job.study, 0.1)
-        return 1, self._used[task.visitor], task.spent
+        if task.shown:
+            return 1, self._used[task.visitor], task.spent
+        expected = self._seconds_to_show.get(task.job.study, 0.1)
+        return 0, task.arrived + HASTE * expected + SECOND_SIGHT * (not task.pressing)
 
     def _note_progress(self, task: _Task) -> None:
         shows = task.answer and (task.answer.tables or task.answer.final)
@@ -189,6 +192,9 @@ class Scheduler:
         else:
             if news is None:
                 return
+            # What there was to show stays until there is something newer.
+            if task.answer and task.answer.tables and not (news.tables or news.final):
+                news = replace(task.answer, progress=news.progress)
             task.answer = news
             if news.final:
                 self._end(task, "finished")

@@ -34,7 +34,7 @@ def configure(server: Flask, script_hashes: Sequence[str]) -> None:
         COMPRESS_CACHE_BACKEND=_CompressedBundles,
         COMPRESS_CACHE_KEY=_bundle_name,
         COMPRESS_ALGORITHM=["zstd", "br", "gzip"],
-        COMPRESS_LEVEL=3,
+        COMPRESS_LEVEL=1,
         COMPRESS_BR_LEVEL=2,
         COMPRESS_STREAMS=False,
     )
