@@ -46,5 +46,5 @@ lock:
 
 .venv/developing: .venv/installed
 	$(INSTALL) "pip>=25.1"
-	$(INSTALL) --editable ".[celery]" --group dev
+	$(INSTALL) --editable ".[celery,images]" --group dev
 	touch $@

@@ -1,9 +1,9 @@
 // The Share and Export dialogs, which are filled when they open.
 
 import { download, element, ROOT } from "./dom.mjs";
+import { savePicture, SIZES, slug, titleOf } from "./pictures.mjs";
 import { current, widget } from "./session.mjs";
 
-const PNG_SCALE = 3;
 // A denser code can't be scanned from a projector.
 const LONGEST_QR_LINK = 1500;
 
@@ -77,24 +77,24 @@ async function fillShare(body, reporting) {
   body.append(element("img", { className: "qr", src, alt: "The link as a QR code" }));
 }
 
-async function savePlot(plot, name, format) {
-  const { width, height } = plot._fullLayout;
-  const scale = format === "png" ? PNG_SCALE : 1;
-  await Plotly.downloadImage(plot, { format, width, height, scale, filename: name });
-}
+/** For what it shows: the page, the view, and the panel or the data. */
+const fileName = (...parts) => slug([document.title.split(" · ")[0], ...parts].join(" "));
 
 function figureRows(reporting) {
-  return [...document.querySelectorAll(".panel")].flatMap((panel) => {
-    const name = panel.id.replace("panel-", "");
-    const [plot, canvas] = [panel.querySelector(".plot"), panel.querySelector("canvas")];
-    const saver = (format, save) => button(format.toUpperCase(), reporting(save), `${name} as ${format}`);
-    const title = panel.querySelector("figcaption").textContent;
+  const sizes = element("select", { ariaLabel: "Size of the figures" }, ...Object.keys(SIZES).map((each) => new Option(each)));
+  const rows = [...document.querySelectorAll(".panel")].flatMap((panel) => {
+    const id = panel.id.replace("panel-", "");
+    const [plot, canvas, name] = [panel.querySelector(".plot"), panel.querySelector("canvas"), fileName(id)];
+    const saver = (format, save) => button(format.toUpperCase(), reporting(save), `${id} as ${format}`);
+    const title = titleOf(panel) || id[0].toUpperCase() + id.slice(1);
     if (plot?._fullLayout) {
-      return [row(title, ...["svg", "png"].map((format) => saver(format, () => savePlot(plot, name, format))))];
+      const save = (format) => savePicture(panel, widget?.overlay?.(id) ?? {}, { format, size: sizes.value, name });
+      return [row(title, ...["svg", "png"].map((format) => saver(format, () => save(format))))];
     }
     const saveCanvas = () => canvas.toBlob((blob) => download(blob, `${name}.png`));
     return canvas ? [row(title, saver("png", saveCanvas))] : [];
   });
+  return rows.length ? [row("Size", sizes), ...rows] : [];
 }
 
 async function fillExport(body, reporting) {
@@ -107,17 +107,18 @@ async function fillExport(body, reporting) {
     const saver = (suffix) => button(suffix.toUpperCase(), reporting(() => widget.saveData(suffix)), `screen as ${suffix}`);
     body.append(element("h3", {}, "Data"), row("What is on the screen", saver("csv"), saver("json")));
   }
-  for (const { feed, study, command, python } of feeds) {
-    const savers = ["csv", "json"].map((suffix) => {
-      const save = async () => {
-        const response = await fetched(`result.${suffix}`, { page, query, feed });
-        download(await response.blob(), `${study}.${suffix}`);
-      };
-      return button(suffix.toUpperCase(), reporting(save), `${feed} as ${suffix}`);
-    });
+  for (const { feed, tables, command, python } of feeds) {
+    const save = (suffix, table = "") => async () => {
+      const response = await fetched(`result.${suffix}`, { page, query, feed, table });
+      download(await response.blob(), `${fileName(feed, table)}.${suffix}`);
+    };
+    const savers = ["csv", "json"].map((suffix) => button(suffix.toUpperCase(), reporting(save(suffix)), `${feed} as ${suffix}`));
+    const singly = row("One table as CSV", ...tables.map((table) => button(table, reporting(save("csv", table)), `${feed}: ${table}`)));
+    singly.classList.add("tables");
     body.append(
       element("h3", {}, `Data: ${feed}`),
-      row("Tables as CSV, or the whole result as JSON", ...savers),
+      row("All tables as CSV, or the whole result as JSON", ...savers),
+      ...(tables.length ? [singly] : []),
       copyable(`Command for ${feed}`, command),
       copyable(`Python call for ${feed}`, python),
     );

@@ -4,7 +4,10 @@ import * as controls from "./controls.mjs";
 import { openDialog } from "./dialogs.mjs";
 import { appears, ROOT } from "./dom.mjs";
 import * as files from "./files.mjs";
+import { destination } from "./memory.mjs";
 import * as network from "./network.mjs";
+import "./pointer.mjs";
+import * as presenting from "./presenting.mjs";
 import * as scenes from "./scenes.mjs";
 import * as session from "./session.mjs";
 import * as stream from "./stream.mjs";
@@ -25,7 +28,7 @@ function followLink(event, anchor) {
   const elsewhere = event.button || event.ctrlKey || event.metaKey || event.shiftKey;
   if (elsewhere || anchor.download || anchor.target || !anchor.href.startsWith(ROOT)) return;
   event.preventDefault();
-  session.visit(anchor.href);
+  session.visit(destination(anchor));
 }
 
 document.addEventListener("click", (event) => {
@@ -38,6 +41,10 @@ document.addEventListener("click", (event) => {
   else if (opens) openDialog(opens);
   else if (closes) document.getElementById(closes).close();
   else if (target.id === "stop") stream.stopOrResume();
+  else if (target.id === "vote") session.setFlags({ finding: document.body.matches(".voting") ? "" : "off" });
+  else if (target.id === "leave-lesson") session.setFlags({ lesson: "", step: "", finding: "" });
+  else if (target.id === "explain") document.querySelector(".prose section").focus();
+  else if (target.matches(".enlarge")) presenting.toggle(target);
 });
 window.addEventListener("popstate", session.openAddress);
 scenes.onClick((click) => session.edit({ click }));

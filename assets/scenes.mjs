@@ -1,7 +1,8 @@
 // Holds each feed's latest scene, and lays the scenes over each other in the view's panels.
 // A scene whose job has been superseded stays, dimmed, until the new job has something to show.
 
-import { element, onThemeChange, setText } from "./dom.mjs";
+import { element, onThemeChange } from "./dom.mjs";
+import { explain, listTerms } from "./glossary.mjs";
 import * as panels from "./panels.mjs";
 
 let view = null;
@@ -90,7 +91,7 @@ async function draw(hurried = false) {
   const speaking = drawn.filter(({ scene }) => scene.finding);
   const finding = root.querySelector("#finding");
   const sentences = layers.size ? speaking.map(({ scene }) => scene.finding) : notes;
-  setText(finding, sentences.join(" "));
+  explain(finding, sentences.join(" "));
   finding.classList.toggle("stale", speaking.some(({ stale }) => stale));
   const fresh = drawn.filter(({ stale }) => !stale);
   const lines = new Set([...(layers.size ? notes : []), ...fresh.flatMap(({ scene }) => scene.notes)]);
@@ -113,6 +114,7 @@ async function draw(hurried = false) {
   await Promise.all(drawings);
   const extras = Object.fromEntries(drawn.map(({ name, scene }) => [name, scene.extras]));
   if (view?.root === root) onDrawn({ values, extras, opened });
+  if (!hurried) listTerms(root);
 }
 
 onThemeChange(() => view && draw());

@@ -4,8 +4,12 @@
 import * as address from "./address.mjs";
 import { announce } from "./banner.mjs";
 import * as controls from "./controls.mjs";
+import * as display from "./display.mjs";
 import { appears, ROOT } from "./dom.mjs";
 import * as editor from "./editor.mjs";
+import * as lesson from "./lesson.mjs";
+import { remember } from "./memory.mjs";
+import * as presenting from "./presenting.mjs";
 import { typesetWhenSeen } from "./prose.mjs";
 import * as scenes from "./scenes.mjs";
 import * as sheets from "./sheets.mjs";
@@ -25,14 +29,31 @@ export let widget = null;
 export const current = { page: "", query: "", link: "" };
 
 export function visit(link) {
-  address.push(link);
+  address.push(display.carried(link));
   scrollTo(0, 0);
   openAddress();
 }
 
-export function openAddress() {
-  waiting = [{ opening: true, ...address.read() }];
+export async function openAddress() {
+  let place = address.read();
+  display.read(place.query);
+  if (place.page === "lesson" && display.flags.lesson) {
+    document.body.dataset.busy = "";
+    const step = await lesson.opening();
+    if (step) address.replace(step);
+    display.read((place = address.read()).query);
+  }
+  waiting = [{ opening: true, ...place }];
   sendNext();
+  lesson.show();
+}
+
+/** Changes how the page is shown, and leaves its values alone. */
+export function setFlags(changes) {
+  Object.assign(display.flags, changes);
+  display.apply();
+  address.replace((current.link = display.carried(current.link || location.href, changes)));
+  lesson.show();
 }
 
 /** `typed` and `slid` are by parameter. A `click` or an `action` is a request of its own. */
@@ -90,6 +111,7 @@ function showProblem(reply) {
 }
 
 function leaveView() {
+  presenting.stop();
   widget?.unmount();
   widget = null;
   shown = "";
@@ -112,11 +134,12 @@ async function enterView(reply) {
 
 async function apply(reply, { request, typed }) {
   const link = new URL(reply.link, ROOT);
-  Object.assign(current, { page: request.page ?? current.page, query: address.queryOf(link), link: link.href });
+  Object.assign(current, { page: request.page ?? current.page, query: address.queryOf(link), link: display.carried(link.href) });
+  remember(link);
   // A link that was followed meanwhile is in the address bar already.
   if (!waiting[0]?.opening) {
-    if (request.opening) address.replace(link.href);
-    else address.record(link.href, Object.keys(request.slid).join() || editor.gestureIn(request.typed));
+    if (request.opening) address.replace(current.link);
+    else address.record(current.link, Object.keys(request.slid).join() || editor.gestureIn(request.typed));
   }
   // The server was upgraded under this page, whose scripts may no longer suit it.
   if (reply.release !== (release ??= reply.release)) return location.reload();

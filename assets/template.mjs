@@ -12,8 +12,8 @@ export const NARROW_PIXELS = 420;
 // On a touch screen a drag has to scroll the page.
 const touch = matchMedia("(pointer: coarse)").matches;
 
-export function template(width) {
-  const size = width < NARROW_PIXELS ? 13 : 15;
+export function template(width, large = false) {
+  const size = large ? Math.round(Math.min(Math.max(innerHeight / 32, 15), width / 26, 28)) : width < NARROW_PIXELS ? 13 : 15;
   const axis = {
     gridcolor: "var(--grid)",
     linecolor: "var(--muted)",

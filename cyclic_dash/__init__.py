@@ -6,7 +6,7 @@
 """
 
 from cyclic_dash.studies.params import Refusal
-from cyclic_dash.studies.results import Result, load, run
+from cyclic_dash.studies.results import Result, load, plot, run
 from cyclic_dash.version import __version__
 
-__all__ = ["Refusal", "Result", "__version__", "load", "run"]
+__all__ = ["Refusal", "Result", "__version__", "load", "plot", "run"]

@@ -5,8 +5,11 @@ import json
 import sys
 import time
 from collections.abc import Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
+
+from tqdm import tqdm
 
 from cyclic_dash.settings import SettingError
 from cyclic_dash.solvers.kernels.threads import one_blas_thread
@@ -78,7 +81,8 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         type=Path,
         metavar="FILE",
-        help="also write the whole result (.json) or its tables (.csv); may be repeated",
+        help="also write the result (.json), its tables (.csv), its figures (.html), or the first "
+        "figure (.svg, .png, .pdf); may be repeated",
     )
 
     studies = commands.add_parser("studies", help="list the studies, or one study's parameters")
@@ -126,14 +130,21 @@ def _assignments(words: list[str]) -> dict[str, str]:
 def _run_with_progress(study: Study[Any], params: Params) -> Answer:
     """The last answer. Ctrl-C keeps what there is by then."""
     latest, reported = None, time.monotonic()
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {remaining} left"
+    # It stays out of the way unless standard error is a terminal.
+    bar = tqdm(desc=study.name, total=1, bar_format=layout, delay=1, leave=False, disable=None)
     try:
         for latest in study.run(params):
-            if not latest.final and time.monotonic() - reported > 1:
+            if not bar.disable:
+                bar.update(max(min(latest.progress, 1) - bar.n, 0))
+            elif not latest.final and time.monotonic() - reported > 1:
                 print(f"{study.name}: {latest.progress:.0%}", file=sys.stderr, flush=True)
                 reported = time.monotonic()
     except KeyboardInterrupt:
         if latest is None:
             raise
+    finally:
+        bar.close()
     assert latest is not None
     return latest
 
@@ -147,9 +158,9 @@ def _work() -> int:
 
 def _compile() -> int:
     from cyclic_dash.web.pages import PAGES
-    from cyclic_dash.web.warm_up import warm_up
+    from cyclic_dash.web.warm_up import warm_up, warm_up_the_rest
 
-    for ready in warm_up(PAGES.values()):
+    for ready in chain(warm_up(PAGES.values()), warm_up_the_rest()):
         print(ready, file=sys.stderr, flush=True)
     return 0
 

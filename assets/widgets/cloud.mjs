@@ -18,6 +18,7 @@ const TAIL = 9;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const TURN = 2 * Math.PI;
 
+const frameOf = (replica, last, seconds) => (seconds * FRAMES_PER_SECOND + replica * GOLDEN * last) % last;
 const resolved = (variable) => colour(variable.slice("var(".length, -1));
 
 /** Where a replica is between two frames, and which colour it has. NaN once it has died out. */
@@ -40,7 +41,7 @@ function drawReplicas({ pen, toPixels, dot, palette }, cloud, seconds) {
   pen.strokeStyle = palette.surface;
   pen.lineWidth = 1;
   cloud.x.forEach((_, replica) => {
-    const frame = (seconds * FRAMES_PER_SECOND + replica * GOLDEN * last) % last;
+    const frame = frameOf(replica, last, seconds);
     const [x, y, kind] = locate(cloud, replica, frame);
     if (Number.isNaN(x)) return;
     pen.globalAlpha = Math.min(frame / FADE_FRAMES, (last - frame) / FADE_FRAMES, 1);
@@ -140,6 +141,13 @@ export function mount({ root, plot }) {
       host.removeListener?.("plotly_afterplot", draw);
       host.on?.("plotly_afterplot", draw);
       draw();
+    },
+    overlay(name) {
+      if (name !== "picture" || !cloud) return {};
+      const last = cloud.x[0].length - 1;
+      const dots = cloud.x.map((_, replica) => locate(cloud, replica, frameOf(replica, last, seconds)));
+      const marker = { color: dots.map(([, , kind]) => cloud.colours[kind] ?? cloud.colours[0]), size: 7, line: { color: "var(--surface)", width: 1 } };
+      return { data: [{ x: dots.map(([x]) => x), y: dots.map(([, y]) => y), mode: "markers", marker }] };
     },
     unmount() {
       sight.disconnect();

@@ -45,6 +45,15 @@ export function mount({ plot }) {
       }
       place();
     },
+    overlay(name) {
+      const own = marks.filter(({ panel }) => panel === name);
+      const ring = { symbol: "circle-open-dot", size: 18, color: "var(--ink)", line: { width: 2.5 } };
+      const rule = ({ x, y }) => ({ type: "line", x0: x[0], x1: x[1], y0: y?.[0] ?? 0, y1: y?.[1] ?? 1, yref: y ? "y" : "paper", line: { color: "var(--series-5)", width: 1.5 } });
+      return {
+        data: own.filter(({ kind }) => kind === "ring").map(({ x, y }) => ({ x: [x[0]], y: [y[0]], mode: "markers", marker: ring })),
+        shapes: own.filter(({ kind }) => kind !== "ring").map(rule),
+      };
+    },
     unmount: clear,
   };
 }

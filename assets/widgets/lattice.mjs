@@ -154,10 +154,6 @@ export function mount({ root, edit }) {
     setPlaying(false);
   };
   button("reset").onclick = () => values && reset();
-  button("full screen").hidden = !document.fullscreenEnabled;
-  button("full screen").onclick = () =>
-    document.fullscreenElement ? document.exitFullscreen() : root.querySelector(".stage").requestFullscreen();
-  root.onfullscreenchange = () => plots.redraw();
   for (const saver of root.querySelectorAll("[data-saves]")) saver.onclick = save;
   const stopWatchingTheme = onThemeChange(() => {
     screen.recolour();

@@ -1,14 +1,16 @@
 // Play: moves a dot along each of a scene's tracks. The dots lie over the plots, which stay as drawn.
 //
 // A feed's extras hold `duration`, in model time, and `tracks`: {panel, colour, x, y}, each
-// sampled at equal steps of time.
+// sampled at equal steps of time. They also hold the `game` that the swarm plays.
 
 import { element, reducedMotion } from "../dom.mjs";
+import { Swarm } from "./swarm.mjs";
 
 const TIME_PER_SECOND = 6;
 const LONGEST_SECONDS = 40;
 // With reduced motion the dots step from place to place.
 const STEP_SECONDS = 0.5;
+const FRAME_MILLISECONDS = 28;
 
 function between(values, place) {
   const k = Math.min(Math.floor(place), values.length - 2);
@@ -21,8 +23,10 @@ export function mount({ root, plot }) {
   let dots = [];
   let seconds = 0;
   let frame = null;
+  const swarm = new Swarm();
 
   function place() {
+    swarm.draw(plot("simplex"));
     const length = Math.min(scene.duration / TIME_PER_SECOND, LONGEST_SECONDS);
     const shown = reducedMotion.matches ? seconds - (seconds % STEP_SECONDS) : seconds;
     const fraction = (shown / length) % 1;
@@ -30,9 +34,11 @@ export function mount({ root, plot }) {
       const host = plot(track.panel);
       const { xaxis, yaxis } = host._fullLayout ?? {};
       if (!xaxis) return;
-      const dot = (dots[k] ??= host.appendChild(element("div", { className: "dot" })));
+      const dot = (dots[k] ??= element("div", { className: "dot" }));
+      if (!dot.isConnected) host.append(dot);
       const [x, y] = [track.x, track.y].map((values) => between(values, fraction * (values.length - 1)));
       const [across, down] = [xaxis.d2p(x), yaxis.d2p(y)];
+      dot.mark = { panel: track.panel, x: [x], y: [y], mode: "markers", marker: { color: track.colour, size: 14 } };
       dot.hidden = !(across >= 0 && across <= xaxis._length && down >= 0 && down <= yaxis._length);
       dot.style.background = track.colour;
       dot.style.translate = `${xaxis._offset + across}px ${yaxis._offset + down}px`;
@@ -41,8 +47,12 @@ export function mount({ root, plot }) {
 
   function play(before) {
     frame = requestAnimationFrame((now) => {
-      seconds += Math.min(now - (before ?? now), 100) / 1000;
-      if (scene) place();
+      // Half the usual rate of frames leaves the page time for its sliders.
+      if (before && now - before < FRAME_MILLISECONDS) return play(before);
+      const passed = Math.min(now - (before ?? now), 100) / 1000;
+      seconds += passed;
+      if (scene && !reducedMotion.matches) swarm.advance(scene.game, passed);
+      if (scene && !("busy" in document.body.dataset)) place();
       play(now);
     });
   }
@@ -57,11 +67,18 @@ export function mount({ root, plot }) {
     else pause();
     button.textContent = frame === null ? "Play" : "Pause";
   };
+  if (reducedMotion.matches) button.textContent = "Play";
+  else play();
 
   return {
     update({ extras }) {
       scene = Object.values(extras).find((each) => each.tracks) ?? null;
       if (scene && dots.length) place();
+    },
+    overlay(name) {
+      const cloud = { ...swarm.places, mode: "markers", marker: { color: "var(--series-1)", size: 6, opacity: 0.8 } };
+      const marks = dots.map(({ mark }) => mark).filter(({ panel }) => panel === name);
+      return { data: name === "simplex" && dots.length ? [cloud, ...marks] : marks };
     },
     unmount: pause,
   };

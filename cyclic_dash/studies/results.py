@@ -8,8 +8,11 @@ import re
 import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from importlib import import_module
+from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -38,8 +41,25 @@ class Result:
     tables: dict[str, dict[str, Array]]
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the whole result to a .json file, or its tables to a .csv file."""
+        """Write it whole as .json, its tables as .csv, its figures as .html, or the first of those
+        as .svg, .png or .pdf.
+        """
         Path(path).write_bytes(writer_for(path)(self))
+
+    def _ipython_display_(self) -> None:
+        display = import_module("IPython.display").display
+        display({key: getattr(self, key) for key in ("study", "status", "summary", "notes")})
+        display(*plot(self).values())
+
+
+def plot(result: Result) -> dict[str, Any]:
+    """The plotly figures that the pages draw of a result, by name."""
+    return _plotting().figures_of(result)
+
+
+def _plotting() -> ModuleType:
+    """The pages lie above the studies, and take a second to import, so they are found late."""
+    return import_module("cyclic_dash.web.plotting")
 
 
 def result_of(study: str, params: Params, answer: Answer) -> Result:
@@ -152,10 +172,18 @@ WRITERS = {".json": to_json, ".csv": to_csv}
 
 
 def writer_for(path: str | PathLike[str]) -> Callable[[Result], bytes]:
-    try:
-        return WRITERS[Path(path).suffix.lower()]
-    except KeyError:
-        raise Refusal("output", f"{path} must end in .json or .csv.") from None
+    suffix = Path(path).suffix.lower()
+    if suffix in WRITERS:
+        return WRITERS[suffix]
+    if suffix == ".html":
+        return lambda result: _plotting().to_html(result)
+    if suffix not in (".svg", ".png", ".pdf"):
+        raise Refusal("output", f"{path} must end in .json, .csv, .html, .svg, .png or .pdf.")
+    if not find_spec("kaleido"):
+        raise Refusal(
+            "output", f"{suffix} needs the images extra: pip install 'cyclic-dash[images]'."
+        )
+    return lambda result: _plotting().to_image(result, suffix[1:])
 
 
 def _as_cell(value: Any) -> Any:

@@ -3,7 +3,6 @@
 import re
 import sys
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output
@@ -18,7 +17,9 @@ from cyclic_dash.jobs.store import StoreError, release
 from cyclic_dash.solvers.kernels.threads import one_blas_thread
 from cyclic_dash.version import __version__
 from cyclic_dash.web import responses
+from cyclic_dash.web.assets_folder import assets_folder
 from cyclic_dash.web.exports import export_routes
+from cyclic_dash.web.lessons import lessons
 from cyclic_dash.web.pages import PAGES
 from cyclic_dash.web.replies import reply_to
 from cyclic_dash.web.shell import INDEX, shell
@@ -31,6 +32,8 @@ def create_app() -> Dash:
     share_one_heap()
     # A request must not wait the default 5 ms for the interpreter each time that it reads a socket.
     sys.setswitchinterval(0.001)
+    # A setting that names no folder is reported now, and not to the first visitor.
+    lessons()
     queue, prefix = open_queue(), url_prefix()
     server = Flask(__name__, static_folder=None)
     server.extensions["queue"] = queue
@@ -44,7 +47,7 @@ def create_app() -> Dash:
         title="Cyclic Dash",
         update_title=None,
         index_string=INDEX.replace("assets/", f"{prefix}assets/"),
-        assets_folder=str(_assets_folder()),
+        assets_folder=str(assets_folder()),
         # main.mjs imports the other modules.
         assets_ignore=r"^(?!main\.).*\.mjs$",
         suppress_callback_exceptions=True,
@@ -74,12 +77,6 @@ def url_prefix() -> str:
         name = settings.variable("url_prefix")
         raise settings.SettingError(f"{name} must be a path such as /tools/cyclic, not {path!r}.")
     return f"/{path}/" if path else "/"
-
-
-def _assets_folder() -> Path:
-    """Inside the package in a wheel, and at the top of a checkout."""
-    packaged = Path(__file__).with_name("assets")
-    return packaged if packaged.is_dir() else Path(__file__).parents[2] / "assets"
 
 
 def _keep(queue: Queue, deed: str) -> tuple[str, int]:

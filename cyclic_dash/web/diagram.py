@@ -72,6 +72,9 @@ def diagram(
     strengths, count = _positive(weights), len(names)
     colours = list(species_colours(names).values())
     places = 1j * np.exp(-2j * np.pi * (np.arange(count) - (count in (2, 4)) / 2) / count)
+    if count == 3:
+        # As in the triangle.
+        places = np.exp(1j * np.pi * (4 * np.arange(3) - 1) / 6)
     largest = min(0.24, 0.36 * np.sin(np.pi / count) + 0.045)
     radii = np.full(count, largest)
     if sizes is not None and (areas := np.nan_to_num(sizes)).max() > 0:

@@ -14,7 +14,8 @@ from cyclic_dash.studies.files import decoded
 from cyclic_dash.studies.params import Refusal
 from cyclic_dash.studies.parsing import Unreadable
 from cyclic_dash.studies.registry import find_study
-from cyclic_dash.studies.results import WRITERS, reproduction, result_of
+from cyclic_dash.studies.results import WRITERS, reproduction, result_of, tidy_csv
+from cyclic_dash.studies.study import Answer
 from cyclic_dash.web.links import open_link
 from cyclic_dash.web.page import Page
 from cyclic_dash.web.pages import PAGES
@@ -34,10 +35,14 @@ def export_routes(queue: Queue) -> Blueprint:
     def commands() -> Response:
         """For each feed, the command and the Python call that reproduce it. Then the files."""
         listing = []
-        for name, job in _requested_state().jobs.items():
+        state = _requested_state()
+        drawn = {feed.name for feed in state.feeds()}
+        for name, job in state.jobs.items():
             params = find_study(job.study).params.read(job.params)
+            answer = _answer_of(queue, state, name) if name in drawn else None
+            tables = list(answer.tables) if answer else []
             listing.append(
-                {"feed": name, "study": job.study, **reproduction(job.study, dict(params))}
+                {"feed": name, "tables": tables, **reproduction(job.study, dict(params))}
             )
         return jsonify(feeds=listing, files=list(_requested_page().files))
 
@@ -70,17 +75,16 @@ def export_routes(queue: Queue) -> Blueprint:
         state, name = _requested_state(), request.values.get("feed", "")
         if name not in state.jobs:
             abort(404, "This view has no such result.")
-        feed, job = next(each for each in state.view.feeds if each.name == name), state.jobs[name]
-        snapshot = None
-        if feed.export_only or feed.is_quick(state.values):
-            snapshot = compute_now(job, math.inf if feed.export_only else EXPORT_SECONDS)
-        if not (snapshot and snapshot.ended):
-            snapshot = queue.peek(job)
-        if snapshot is None or snapshot.answer is None:
+        job, answer = state.jobs[name], _answer_of(queue, state, name)
+        if answer is None:
             abort(409, "The server holds no result for these values. Run them again first.")
-        whole = result_of(job.study, feed.study.params.read(job.params), snapshot.answer)
+        whole = result_of(job.study, find_study(job.study).params.read(job.params), answer)
+        if table := request.values.get("table"):
+            content = tidy_csv(whole.tables.get(table) or abort(404, "It has no such table."))
+        else:
+            content = WRITERS[f".{suffix}"](whole)
         headers = {"Content-Disposition": f'attachment; filename="{job.study}.{suffix}"'}
-        return Response(WRITERS[f".{suffix}"](whole), mimetype=MEDIA_TYPES[suffix], headers=headers)
+        return Response(content, mimetype=MEDIA_TYPES[suffix], headers=headers)
 
     @routes.post("/_export/origin")
     def origin() -> Response:
@@ -98,6 +102,16 @@ def export_routes(queue: Queue) -> Blueprint:
         return Response(image.getvalue(), mimetype="image/svg+xml")
 
     return routes
+
+
+def _answer_of(queue: Queue, state: State, name: str) -> Answer | None:
+    feed, job = next(each for each in state.view.feeds if each.name == name), state.jobs[name]
+    if feed.export_only or feed.is_quick(state.values):
+        computed = compute_now(job, math.inf if feed.export_only else EXPORT_SECONDS)
+        if computed.ended:
+            return computed.answer
+    snapshot = queue.peek(job)
+    return snapshot.answer if snapshot else None
 
 
 def _requested_page() -> Page:

@@ -46,12 +46,17 @@ def figure(traces: Iterable[Trace], *, caption: str = "", **layout: Any) -> Cont
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[Any]]) -> Content:
-    """A cell is text or a `link`. Where feeds share a panel, their rows follow each other."""
+    """A cell is text, a `link` or `flagged`. The rows of a panel's feeds follow each other."""
     return {"head": list(head), "rows": [list(row) for row in rows]}
 
 
 def link(text: str, href: str) -> dict[str, str]:
     return {"text": text, "href": href}
+
+
+def flagged(text: str, stands_out: bool) -> dict[str, Any]:
+    """A cell that may make its whole row stand out."""
+    return {"text": text, "flagged": stands_out}
 
 
 def blank(reason: str) -> Content:

@@ -31,17 +31,29 @@ def view_id(page: Page, view: View[Any]) -> str:
 def view_layout(page: Page, view: View[Any], values: Params) -> Component:
     stage = [
         *_tabs(page, view),
-        html.P(id="finding", className="finding"),
-        html.Div([_panel(panel) for panel in view.panels], className="panels", style=_grid(view)),
+        html.Div([html.P(id="finding", className="finding"), _vote()], className="headline"),
+        html.Div(
+            [_panel(view, panel) for panel in view.panels], className="panels", style=_grid(view)
+        ),
         html.Div(
             [
                 *view.toolbar,
                 *(button(label, action=label) for label in view.actions),
-                html.A("Edit this model", id="edit", className="button", hidden=not page.as_model),
+                html.A(
+                    "Edit this model", id="edit", className="button aside", hidden=not page.as_model
+                ),
+                html.A(
+                    "Defaults",
+                    href=link_to(page, view, {}),
+                    className="button aside",
+                    hidden=not view.controls,
+                ),
                 html.Progress(id="progress", max="1", hidden=True, title="Progress"),
                 html.Span(id="status", role="status"),
                 html.Button("Stop", id="stop", className="button", hidden=True),
                 html.Ul(id="notes"),
+                html.Span(id="terms"),
+                html.Button("Explanations ↓", id="explain", className="plain aside"),
             ],
             className="footer",
         ),
@@ -88,12 +100,28 @@ def _tabs(page: Page, current: View[Any]) -> list[Component]:
     return [html.Nav(tabs, className="tabs", **named)]
 
 
-def _panel(panel: Panel) -> Component:
+def _vote() -> Component:
+    labels = [
+        html.Span("Hide", className="telling"),
+        html.Span("Show the finding", className="asking"),
+    ]
+    return html.Button(
+        labels, id="vote", className="plain", title="Keep the finding back, or show it"
+    )
+
+
+def _panel(view: View[Any], panel: Panel) -> Component:
     content = html.Div(className="plot") if panel.content is None else panel.content
+    named: dict[str, Any] = {"aria-label": f"Enlarge: {panel.name}", "aria-pressed": "false"}
+    enlarge = html.Button("⤢", className="plain enlarge", title="Whole screen", **named)
     return html.Figure(
-        [html.Figcaption(panel.title), content],
+        [
+            html.Figcaption(panel.title),
+            content if isinstance(content, Component) else content(),
+            *[enlarge] * bool(view.controls),
+        ],
         id=f"panel-{panel.name}",
-        className="panel",
+        className="panel" + " leading" * (panel in view.panels[: view.leading]),
         style={"gridArea": panel.name},
     )
 

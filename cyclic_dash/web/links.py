@@ -19,6 +19,8 @@ LONGEST_PLAIN_VALUE = 200
 # gunicorn takes a request line of 4,094 bytes, and some proxies half of that.
 LONGEST_SENT_QUERY = 1900
 LONGEST_QUERY = 2**18
+# These say how a page is shown, which assets/display.mjs sees to.
+FLAGS = ("embed", "finding", "lesson", "step")
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,8 @@ def open_link(page: Page, query: str) -> Opened:
     given: dict[str, str] = {}
     complaints = []
     for name, text in parse_qsl(query.lstrip("?#"), keep_blank_values=True):
+        if name in FLAGS:
+            continue
         if name in given:
             complaints.append(f"{name[:40]}: it is given twice, and the last one counts.")
         try:

@@ -79,7 +79,7 @@ class Panel:
     name: str
     title: str
     # Takes the place of a plot, for the view's script to work on.
-    content: Component | None = None
+    content: Component | Callable[[], Component] | None = None
 
 
 @dataclass(frozen=True)
@@ -119,6 +119,8 @@ class View(Generic[V]):
     rows: Sequence[float] = ()
     presets: Sequence[Preset] = ()
     on_click: Callable[[V, Click], Edits] | None = None
+    # On a phone, this many panels come before the controls.
+    leading: int = 1
     # Buttons that change values, by their label.
     actions: Mapping[str, Callable[[V], Edits]] = field(default_factory=dict)
     # A module in assets/widgets/, without its suffix, and the buttons that it works.
@@ -142,5 +144,7 @@ class Page:
     wide: bool = False
     # Files that Export offers, by their names, made from any of its views' values.
     files: Mapping[str, Callable[[Any], str]] = field(default_factory=dict)
+    # For `cyclic_dash.plot`: the figures of a study that none of its feeds draws, by its name.
+    plots: Mapping[str, Callable[[Answer, Any], dict[str, Content]]] = field(default_factory=dict)
     # For "Edit this model": `model` and `values` on the model page, from any of its views' values.
     as_model: Callable[[Any], Mapping[str, str]] | None = None

@@ -50,7 +50,13 @@ def shell() -> Component:
     return dmc.MantineProvider(
         [
             html.Header(header),
-            html.Main([html.Div(id="banner", role="alert"), html.Div(id="content")]),
+            html.Main(
+                [
+                    html.Div(id="banner", role="alert"),
+                    html.Aside(id="lesson", hidden=True, **_labelled("Lesson")),
+                    html.Div(id="content"),
+                ]
+            ),
             _dialog("share", "Share this view"),
             _dialog("export", "Export"),
             *(dcc.Store(id=name) for name in STORES),

@@ -8,8 +8,8 @@ from cyclic_dash.studies.fields import Number
 from cyclic_dash.studies.params import Params
 
 STEPS = 200
-# A logarithmic slider that can be zero is so over this many positions at its left end.
-ZERO_ZONE = 6
+# A logarithmic slider that can be zero has this many positions for that at its left end.
+ZERO_ZONE = 1
 # Within this many positions of a critical value, the slider takes that value exactly.
 SNAP = 1
 

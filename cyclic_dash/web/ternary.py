@@ -20,6 +20,13 @@ OnSimplex = Callable[[Array], Array]
 CORNERS = to_plane(np.eye(3))
 # A click this far outside the triangle still counts, as a click on its edge.
 NEAR_ENOUGH = 0.02
+# Along each side, at every fifth. Each points along the line on which one share is that much.
+_FIFTHS = [
+    np.roll([[k / 5] * 2, [1 - k / 5, 1.018 - k / 5], [0, -0.018]], side, 0)
+    for side in range(3)
+    for k in range(1, 5)
+]
+TICKS = figures.joined(map(to_plane, _FIFTHS))
 
 
 def ternary(
@@ -28,10 +35,11 @@ def ternary(
     """The triangle with its corners named, under the given traces."""
     hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
     outline = figures.line(*CORNERS[:, [0, 1, 2, 0]], colour=MUTED, width=1.5)
+    ticks = figures.line(*TICKS, colour=MUTED, width=1, uid="ticks")
     colours = species_colours(species)
     # A trace, because plotly takes several times as long over annotations.
     names = figures.line(
-        *(CORNERS + np.array([[0, 0, 0], [-0.012, 0.012, -0.012]])),
+        *(CORNERS + np.array([[0, 0, 0], [-0.022, 0.022, -0.022]])),
         mode="text",
         text=[spotted(*each) for each in colours.items()],
         textposition=["bottom left", "top center", "bottom right"],
@@ -42,9 +50,11 @@ def ternary(
         "xaxis": {"range": [-0.025, 1.025], **hidden},
         "yaxis": {"range": [-0.025, HEIGHT + 0.025], "scaleanchor": "x", **hidden},
         "margin": {"l": 2, "r": 2, "t": 24, "b": 24},
+        # For assets/pointer.mjs.
+        "meta": {"corners": list(species)},
         "legend": {"orientation": "v", "x": 0, "y": 1, "yanchor": "top"},
     }
-    return figures.figure([outline, *traces, names], caption=caption, **{**frame, **layout})
+    return figures.figure([outline, *traces, ticks, names], caption=caption, **{**frame, **layout})
 
 
 def path(shares: Array, name: str = "", **style: Any) -> Trace:

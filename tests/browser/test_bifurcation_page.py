@@ -37,7 +37,7 @@ def test_a_window_for_alpha_gives_way_to_mu_and_a_click_starts_an_orbit(dashboar
     assert "usual window" in dashboard.text("#notes")
     assert "not a Hopf point" in dashboard.text("#notes")
     assert "scissors come out" in dashboard.click_at("portrait", *to_plane([0.1, 0.1, 0.8])).finding
-    assert "high" not in dashboard.press("Usual windows").query
+    assert "high" not in dashboard.press("Reset the axes").query
 
     dashboard.follow("May–Leonard with α = β").follow("At the critical μ")
     assert "0.14815" in dashboard.text("#panel-points")

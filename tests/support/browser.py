@@ -180,4 +180,5 @@ class ReusedDashboard(Dashboard):
         if self.page.url.startswith(self.url):
             self.jump("nowhere")
             self.page.wait_for_selector("body:not([data-busy]):not(:has(.view))")
+            self.page.evaluate("sessionStorage.clear()")
         self.faults.clear()

@@ -1,7 +1,7 @@
 // Keeps the sentence true of the lattice on the screen. About one frame a second brings its own.
 // It is asked for at once when a species comes or goes, after paint, and when the lattice stops.
 
-import { setText } from "../../dom.mjs";
+import { explain } from "../../glossary.mjs";
 
 /** @typedef {{shares: number[], finding?: string | null}} Frame */
 
@@ -42,7 +42,7 @@ export class Finding {
     this.#latest = [frame, state];
     if (frame?.finding) [this.#sentence, this.#of] = [frame.finding, frame];
     const holds = frame && this.#of && survivorsIn(frame) === survivorsIn(this.#of);
-    setText(this.#line, this.#sentence);
+    explain(this.#line, this.#sentence);
     this.#line.classList.toggle("stale", !holds);
     if (frame && (!holds || (state.still && frame !== this.#of))) this.#ask(frame);
   }

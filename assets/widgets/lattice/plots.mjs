@@ -85,7 +85,7 @@ export class Plots {
     if (!this.#web) return void (this.#timer = null);
     const end = Math.max(this.#samples.at(-1)?.epoch ?? 0, this.#span);
     for (const { panel, name } of this.#panels) {
-      // Full screen hides the plots.
+      // An enlarged panel hides the others.
       if (!panel.offsetParent) continue;
       const { data, layout } = this.#web.figures[name];
       const scrolls = layout.xaxis.visible !== false;

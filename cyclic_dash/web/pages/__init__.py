@@ -5,6 +5,7 @@ from cyclic_dash.web.pages import (
     current,
     game,
     lattice,
+    lesson,
     model,
     period,
     quasi_cycles,
@@ -23,6 +24,7 @@ PAGES = {
         current,
         game,
         model,
+        lesson,
         validation,
     )
 }

@@ -78,7 +78,7 @@ def _beyond(free: str, *ends: float | None) -> bool:
     return any(end is not None and end > FREE[free].high for end in ends)
 
 
-ACTIONS = {"Usual windows": lambda values: dict.fromkeys(("low", "high", "across", "up"))}
+ACTIONS = {"Reset the axes": lambda values: dict.fromkeys(("low", "high", "across", "up"))}
 
 
 def you_are_here(values: LinkedControls, *against_vary: str) -> dict[str, Any]:

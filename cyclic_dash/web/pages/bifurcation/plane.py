@@ -17,6 +17,14 @@ from cyclic_dash.web.page import Content, Feed, Panel, Scene
 from cyclic_dash.web.pages.bifurcation.linked import LinkedControls
 
 SHADES = {"A": SERIES[4], "B": SERIES[2], "C": CYCLE, "D": SERIES[3], "a": SERIES[4], "b": CYCLE}
+STABLE = {
+    "A": "the even mixture",
+    "B": "one of three winners",
+    "C": "a cycle",
+    "D": "the even mixture or a winner",
+    "a": "the even mixture",
+    "b": "a cycle",
+}
 # A region with less room than this share of the plane is named from outside, by an arrow.
 ROOM_FOR_A_NAME = 0.035
 
@@ -38,7 +46,9 @@ def draw_plane(answer: Answer, values: LinkedControls) -> Scene:
         annotations=list(_names(tables.get("regions"), x, y)),
         hoverdistance=HOVER_PIXELS,
     )
-    return Scene({"plane": plot}, notes=values.window_notes())
+    drawn = sorted(set(tables.get("regions", {}).get("region", ())) & STABLE.keys())
+    key = f"What attracts: {'; '.join(f'in {name}, {STABLE[name]}' for name in drawn)}."
+    return Scene({"plane": plot}, notes=(*(key,) * bool(drawn), *values.window_notes()))
 
 
 def _shading(table: Table | None) -> Iterator[Trace]:

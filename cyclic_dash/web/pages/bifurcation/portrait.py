@@ -33,7 +33,8 @@ def portrait(answer: Answer, viewpoint: str) -> Content:
 
 def _in_depth(answer: Answer) -> Content:
     def lifted(trace: Trace, states: Array) -> Trace:
-        return trace | {"type": "scatter3d", **dict(zip("xyz", states, strict=True))}
+        # Rock is then at the right and paper on top, as in the triangle.
+        return trace | {"type": "scatter3d", **dict(zip("yzx", states, strict=True))}
 
     orbit, table = shares_of(answer.tables["orbit"]), answer.tables["equilibria"]
     rests = shares_of(table)
@@ -54,7 +55,7 @@ def _in_depth(answer: Answer) -> Content:
     # them at a density of 1. plotly's own would put their names out of sight in so small a panel.
     tip = 1.1 * max(1, orbit.max())
     for direction, (name, colour) in zip(np.eye(3), species_colours().items(), strict=True):
-        side = "top" if direction[2] else "bottom"
+        side = "top" if direction[1] else "bottom"
         named = {"mode": "lines+text", "text": ["", name], "textposition": f"{side} center"}
         traces.append(
             lifted(

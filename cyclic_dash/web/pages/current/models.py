@@ -19,7 +19,7 @@ from cyclic_dash.web.pages.current.controls import CurrentControls
 from cyclic_dash.web.pages.current.methods import AFFORDABLE_RING, feeds_of
 from cyclic_dash.web.pages.current.picture import square
 
-QUOTED = "The one that the sentence quotes."
+QUOTED = "The sentence above the plots gives this method's value."
 
 
 def _sense(omega: float) -> str:

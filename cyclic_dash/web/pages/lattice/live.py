@@ -128,7 +128,7 @@ VIEW = View(
     actions={"Turn arrow": web_editing.turn, "Remove arrow": web_editing.remove, **NEW_SEED},
     script="lattice",
     toolbar=(
-        *(button(label, does=label.lower()) for label in ("Pause", "Step", "Reset", "Full screen")),
+        *(button(label, does=label.lower()) for label in ("Pause", "Step", "Reset")),
         _group("Brush", [html.Div(className="paints")]),
         _group("Save", [button("GIF", saves="gif"), button("WebP", saves="webp")]),
     ),

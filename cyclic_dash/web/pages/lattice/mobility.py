@@ -17,10 +17,7 @@ from cyclic_dash.web.figures import SERIES, SIMULATED, SYMBOLS
 from cyclic_dash.web.links import query_of
 from cyclic_dash.web.page import NEW_SEED, Click, Edits, Feed, Panel, Preset, Scene, View
 from cyclic_dash.web.pages.lattice.fixation import estimates
-from cyclic_dash.web.palette import species_colours
-
-# A larger lattice is thinned before it goes to plotly.
-SITES_DRAWN = 256
+from cyclic_dash.web.pages.lattice.stills import picture
 
 
 class MobilityControls(fixation.FixationParams, fixation_sweep.FixationSweepParams):
@@ -80,29 +77,10 @@ def draw_chosen(answer: Answer, values: MobilityControls) -> Scene:
 def draw_first_trial(answer: Answer, values: MobilityControls) -> Scene:
     if not answer.final:
         return Scene({"snapshot": figures.blank("Running the first trial…")})
-    width = SITES_DRAWN if values.neighbours == 6 else min(values.size, SITES_DRAWN)
-    states = answer.tables["lattice"]["state"][values.contacts().picture(values.size, width)]
-    colours = (*species_colours(values.web().names).values(), "var(--empty)")
-    sites = {
-        "type": "heatmap",
-        "z": states.astype(np.float32),
-        "zmin": 0,
-        "zmax": len(colours) - 1,
-        "colorscale": [(k / (len(colours) - 1), colour) for k, colour in enumerate(colours)],
-        "showscale": False,
-        "hoverinfo": "skip",
-    }
-    hidden = {"visible": False, "fixedrange": True, "constrain": "domain"}
-    picture = figures.figure(
-        [sites],
-        caption=f"The first trial, at epoch {answer.summary['epoch']:,}",
-        xaxis=hidden,
-        yaxis={**hidden, "scaleanchor": "x", "autorange": "reversed"},
-        margin=dict.fromkeys("lrtb", 4),
-    )
+    drawn = picture(answer, values, f"The first trial, at epoch {answer.summary['epoch']:,}")
     same = query_of(values, *(each for each in Setup.fields() if each != "rule"))
     watch = figures.link("Watch this trial", f"./lattice?view=live&rule=mobile&{same}")
-    return Scene({"snapshot": picture}, links=(watch,))
+    return Scene({"snapshot": drawn}, links=(watch,))
 
 
 def choose_point(values: MobilityControls, click: Click) -> Edits:

@@ -107,7 +107,7 @@ def draw_predictions(answer: Answer, values: DriftControls) -> Scene:
 
 VIEW = View(
     name="drift",
-    title="Region II",
+    title="Noise adds drift",
     params=DriftControls,
     controls=("rates", "beta", "scheme", "N", "cycles"),
     feeds=(

@@ -78,7 +78,7 @@ def _feed(method: str, scheme: str) -> Feed[InvasionParams]:
 
 VIEW = View(
     name="edge",
-    title="Region III",
+    title="Waiting on an edge",
     params=InvasionParams,
     controls=("N", "beta", "runs"),
     feeds=[_feed(method, scheme) for method in ("chain", "ssa") for scheme in SCHEMES],

@@ -15,6 +15,8 @@ from cyclic_dash.web.page import Content, Scene
 
 # More turns of the ODE than this would fill the plot with ink.
 MOST_TURNS_DRAWN = 30
+# A share below this can't be told from the edge.
+HUGGING = 0.005
 
 
 def draw_run(answer: Answer, params: PeriodParams) -> Scene:
@@ -32,7 +34,14 @@ def _portrait(answer: Answer) -> Content:
     if cycle := answer.tables.get("limit cycle"):
         traces.append(ternary.path(shares_of(cycle), width=3))
     if path := answer.tables.get("path"):
-        traces.append(ternary.path(shares_of(path), colour=SIMULATED, width=1.5))
+        shares = shares_of(path)
+        if np.median(shares.min(axis=0)) < HUGGING:
+            # A fine line would be lost in the triangle's own.
+            waits = (shares > 1 - HUGGING).mean(axis=1)
+            corners = ternary.spots(np.eye(3), marker={"size": 30 * waits**0.5, "color": SIMULATED})
+            traces += [ternary.path(shares, colour=SIMULATED, width=5), corners]
+            return ternary.ternary(traces, caption="It hugs the edges, and waits at the corners")
+        traces.append(ternary.path(shares, colour=SIMULATED, width=1.5))
     return ternary.ternary(traces)
 
 

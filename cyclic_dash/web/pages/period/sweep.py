@@ -29,6 +29,7 @@ AXES = {
 }
 # A population whose master equation is solved at once.
 SMALL = 256
+KEY = {"I": "as the ODE", "II": "slowed", "III": "awaits a mutant"}
 
 
 class PeriodControls(period.PeriodParams, period_sweep.PeriodSweepParams):
@@ -55,8 +56,6 @@ class PeriodControls(period.PeriodParams, period_sweep.PeriodSweepParams):
 
 def draw_sweep(answer: Answer, values: PeriodControls) -> Scene:
     points = measurements(answer, values.method, values.sizes(), values.across)
-    if values.is_exact():
-        return Scene({"sweep": figures.figure(points)})
     return _whole_figure(answer, values, points)
 
 
@@ -72,15 +71,17 @@ def _whole_figure(answer: Answer, values: PeriodControls, points: Iterator[Trace
     )
     span = (ends.min() / 1.6, ends.max() * 1.6)
     regions, names = _regions(values, span)
+    # The first look draws the same.
+    laws = [each | {"uid": f"law{k}"} for k, each in enumerate(_laws(answer, values))]
     plot = figures.figure(
-        [*_laws(answer, values), *points],
+        [*laws, *points],
         xaxis=figures.axis(
             "μN ln N" if values.axes == "scaled" else "mutation rate μ", log=True, span=span
         ),
         yaxis=_period_axis(answer, values),
         shapes=regions,
         annotations=names,
-        legend={"orientation": "v", "x": 1, "xanchor": "right", "y": 0.9, "yanchor": "top"},
+        legend={"orientation": "v", "x": 1, "xanchor": "right", "y": 0.86, "yanchor": "top"},
         narrow={"legend": {}},
         margin={"t": 8},
     )
@@ -154,7 +155,9 @@ def _regions(
         left, right = max(left, span[0]), min(right, span[1])
         if right > 2 * left:
             place = math.log10(left * right) / 2
-            names.append(figures.label(place, 1, bold(name), yref="paper", yanchor="top"))
+            names.append(
+                figures.label(place, 1, bold(name, f"\n{KEY[name]}"), yref="paper", yanchor="top")
+            )
     if span[0] < middle < span[1]:
         at_foot = {"yref": "paper", "yanchor": "bottom", "xanchor": "right"}
         names.append(figures.label(math.log10(middle), 0, "μN ln N = 1", colour=MUTED, **at_foot))
@@ -252,6 +255,7 @@ VIEW = View(
             "method=master&N=256&mu_min=1e-6&mu=1e-4",
         ),
     ),
+    leading=4,
     on_click=choose_point,
     actions=NEW_SEED,
 )

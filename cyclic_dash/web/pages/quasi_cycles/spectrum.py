@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from functools import partial
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.common import shares_of
 from cyclic_dash.studies.quasi_cycles import moran_paths, quasi_cycles
 from cyclic_dash.studies.study import Answer
@@ -46,7 +47,10 @@ def draw_paths(answer: Answer, values: SpectrumControls) -> Scene:
 
 def draw_statistics(method: str, answer: Answer, values: SpectrumControls) -> Scene:
     finding = _finding(answer, values) if method == values.method else ""
-    return Scene(spectra.panels(method, answer), finding)
+    variance, error = answer.summary["variance"], answer.summary["stderr"]
+    shown = variance and (wording.measured(variance, error) if error else wording.number(variance))
+    notes = (f"The variance of a share is {shown}.",) * bool(finding and variance)
+    return Scene(spectra.panels(method, answer), finding, notes)
 
 
 def _finding(answer: Answer, values: SpectrumControls) -> str:

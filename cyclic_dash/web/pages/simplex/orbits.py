@@ -5,6 +5,7 @@ from functools import partial
 from typing import Annotated
 
 import numpy as np
+from dash import html
 
 from cyclic_dash.models.games import IMITATION, imitation_constants
 from cyclic_dash.models.simplex import SPECIES, to_plane
@@ -15,6 +16,7 @@ from cyclic_dash.studies.game.game import MOST_ORBITS
 from cyclic_dash.studies.simplex import simplex, simplex_path
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import figures, ternary
+from cyclic_dash.web.diagram import diagram
 from cyclic_dash.web.figures import SIMULATED
 from cyclic_dash.web.layout import button
 from cyclic_dash.web.page import Click, Edits, Feed, Panel, Preset, Scene, View, new_seed
@@ -32,15 +34,33 @@ class SimplexControls(simplex.SimplexParams, simplex_path.PathParams):
 def draw_mean_field(answer: Answer, values: SimplexControls) -> Scene | None:
     if "orbit" not in answer.tables:
         return None
-    flow = Flow(answer, values.names(), SPECIES)
-    velocity = partial(IMITATION.drift, p=imitation_constants(values.matrix(), values.mu))
+    names, payoff = values.names(), values.matrix()
+    flow = Flow(answer, names, SPECIES)
+
+    def beats(i: int, j: int) -> str:
+        return f"{names[i]} beats {names[j]}"
+
+    velocity = partial(IMITATION.drift, p=imitation_constants(payoff, values.mu))
     rarest, width = (-np.log10(values.N), 2) if values.simulate else (-1, 3)
     panels = {
         "simplex": flow.triangle(velocity),
         "series": flow.series(values.scale, "share", lowest=rarest, width=width),
+        "beats": diagram(names, payoff - payoff.diagonal(), describe=beats),
     }
-    tracks = flow.tracks(values.scale, "simplex", to_plane)
-    return Scene(panels, flow.fate(shares=True), extras=tracks)
+    extras = flow.tracks(values.scale, "simplex", to_plane)
+    extras["game"] = {"payoff": (payoff - payoff.min(axis=0)).tolist(), "mu": values.mu}
+    return Scene(panels, f"{_plainly(flow)} {flow.fate(shares=True)}".strip(), extras=extras)
+
+
+def _plainly(flow: Flow) -> str:
+    kind = flow.answer.summary.get("attractor")
+    if kind == "heteroclinic cycle":
+        return "The three take turns to lead, and each reign is longer."
+    if "cycle" not in flow.answer.tables:
+        return "The mixture stops changing in the end." * (kind == "fixed point")
+    if len(set(flow.states("cycle").argmax(axis=0))) == 3:
+        return "The three take turns to lead, for ever."
+    return "The shares rise and fall for ever."
 
 
 def draw_simulation(answer: Answer, values: SimplexControls) -> Scene:
@@ -74,16 +94,18 @@ VIEW = View(
     name="simplex",
     title="The replicator–mutator equations",
     params=SimplexControls,
-    controls=("epsilon", "mu", "t_end", "scale", "simulate", "N", "payoff"),
+    controls=("epsilon", "mu", "t_end", "scale", "simulate", "N"),
     feeds=(
         Feed("mean field", simplex.STUDY, draw_mean_field, quick=True),
         Feed("simulation", simplex_path.STUDY, draw_simulation, when=lambda v: v.simulate),
     ),
     panels=(
-        Panel("simplex", "Click anywhere in the triangle to launch an orbit"),
+        Panel("simplex", "Each point is a mixture of the three. Click to start from one"),
+        Panel("beats", "Who beats whom"),
         Panel("series", "The shares over time"),
     ),
-    grid=("simplex series",),
+    grid=("simplex beats", "simplex series"),
+    rows=(1, 1.9),
     columns=(1.25, 1),
     prose="simplex/orbits",
     presets=(
@@ -105,5 +127,10 @@ VIEW = View(
         "New simulation": lambda values: {"simulate": True, **new_seed(values)},
     },
     script="play",
-    toolbar=(button("Play", play=""),),
+    toolbar=(
+        html.A(
+            "Take the five-minute tour", href="./lesson?lesson=tour", className="button offer aside"
+        ),
+        button("Pause", play=""),
+    ),
 )

@@ -1,5 +1,6 @@
 """The validation study's table, a paper at a time."""
 
+from cyclic_dash.studies import wording
 from cyclic_dash.studies.params import Params
 from cyclic_dash.studies.registry import find_study
 from cyclic_dash.studies.study import Answer
@@ -15,6 +16,12 @@ VERDICTS = {
     validation.UNCHECKED: "Not checked. {reason}",
     validation.PENDING: "",
 }
+TALLIED = {
+    validation.AGREES: "in agreement",
+    validation.DIFFERS: "different",
+    validation.UNCHECKED: "not checked",
+    validation.PENDING: "still to come",
+}
 
 
 def draw(answer: Answer, values: Params) -> Scene:
@@ -29,11 +36,18 @@ def draw(answer: Answer, values: Params) -> Scene:
             claim["subject"],
             claim["printed"],
             "computing…" if claim["verdict"] == validation.PENDING else claim["computed"],
-            VERDICTS[claim["verdict"]].format(reason=claim["reason"]),
+            figures.flagged(
+                VERDICTS[claim["verdict"]].format(reason=claim["reason"]),
+                claim["verdict"] == validation.DIFFERS,
+            ),
         )
         for claim in claims
     ]
-    return Scene({"claims": figures.table(HEAD, rows)})
+    verdicts = [claim["verdict"] for claim in claims]
+    counts = {word: verdicts.count(kind) for kind, word in TALLIED.items()}
+    tally = wording.listed([f"{count} {word}" for word, count in counts.items() if count])
+    opening = f"This server works out {len(claims)} of the paper's printed results afresh"
+    return Scene({"claims": figures.table(HEAD, rows)}, f"{opening}: {tally}.")
 
 
 def _evidence(number: int, claim: Claim) -> Feed[Params]:
