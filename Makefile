@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+# Many tests wait for a server, so three keep even two cores busy.
+SIDE_BY_SIDE := --numprocesses 3 --dist worksteal
 
 .PHONY: run test lint benchmark screenshot lock lowest
 
@@ -9,7 +11,7 @@ run: .venv/installed
 
 test: lint
 	$(BIN)/python -m scripts.fetch_chromium
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/pytest $(SIDE_BY_SIDE)
 
 lint: .venv/developing
 	$(BIN)/ruff check
@@ -32,7 +34,7 @@ lowest:
 		--python .venv/lowest --output-file .venv/lowest/pins.txt
 	uv pip install --quiet --python .venv/lowest --constraint .venv/lowest/pins.txt \
 		--editable . --all-extras --requirements pyproject.toml --group dev
-	.venv/lowest/bin/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	.venv/lowest/bin/pytest $(SIDE_BY_SIDE)
 
 # Needs uv.
 lock:

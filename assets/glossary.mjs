@@ -112,13 +112,13 @@ export function listTerms(view) {
 }
 
 const tip = element("div", { id: "meaning", role: "tooltip", hidden: true });
-document.body.append(tip);
 
 /** @param {EventTarget | null} target */
 function tell(target) {
   const term = target instanceof Element ? target.closest("dfn") : null;
   tip.hidden = !term;
   if (!term) return;
+  document.querySelector("main")?.append(tip);
   tip.textContent = term.dataset.meaning ?? "";
   const { left, top, bottom } = term.getBoundingClientRect();
   const below = bottom + tip.offsetHeight + 12 < innerHeight;

@@ -4,6 +4,7 @@ Each one opens a preset of some page, drags a slider, starts its jobs afresh wit
 own, watches for a while and moves on, whether they have finished or not.
 """
 
+import contextlib
 import os
 import random
 import tempfile
@@ -11,22 +12,27 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
 from http.client import HTTPException
+from pathlib import Path
 
 import numpy as np
+import psutil
 
 from benchmarks.harness import Row, duration, megabytes
+from cyclic_dash import settings
 from cyclic_dash.web import sliders
 from cyclic_dash.web.layout import preset_link
 from cyclic_dash.web.links import link_to
 from cyclic_dash.web.pages import PAGES
 from cyclic_dash.web.streaming import POLL_MILLISECONDS
 from cyclic_dash.web.warm_up import warm_up
-from tests.support.server import Server
-from tests.support.visitor import Visitor, completes, long_run
+from tests.support.server import COMMAND, Server, environment, free_port, running, wait_until
+from tests.support.visitor import Visitor
 
-SECONDS = float(os.environ.get("CLASS_SECONDS", 300))
+SECONDS = float(os.environ.get("CLASS_SECONDS", 60))
 # A visitor waits this long for a first result before the job counts as hung.
 PATIENCE = 30
 # Every page is as likely as any other.
@@ -125,7 +131,8 @@ def spread(times: list[float]) -> str:
     return f"median {median}, p95 {high}, worst {worst} (of {len(times):,})"
 
 
-def rows(who: str, record: Record, targets: list[str]) -> Iterator[Row]:
+def rows(who: str, record: Record) -> Iterator[Row]:
+    targets = ("none", "p95 under 500 ms", "10 s", "under 1.5 GB")
     kinds = ("failed", "hung", "request failed", "turned away")
     fifths = " → ".join(f"{part.max():.0f}" for part in np.array_split(record.memory, 5))
     measured = {
@@ -138,16 +145,54 @@ def rows(who: str, record: Record, targets: list[str]) -> Iterator[Row]:
         yield Row(f"{who}: {what}", value, target)
 
 
+def all_at_once(server: Server, link: str, visitors: int = 300) -> str:
+    """As after a QR code. The page's scripts are left out, since they are served from memory."""
+    began = time.monotonic()
+
+    def arrive(number: int) -> float:
+        student = Student(server.url, number, Record(), until=0)
+        with Visitor(server.url) as student.visitor:
+            student.visitor.open(link)
+            student.watch(0)
+        return time.monotonic() - began
+
+    with ThreadPoolExecutor(visitors) as pool:
+        return spread(list(pool.map(arrive, range(visitors))))
+
+
+@contextlib.contextmanager
+def with_celery(folder: str) -> Iterator[Server]:
+    """The same server, with Redis and a worker for each of its own."""
+    port, log = free_port(), Path(folder, "workers.log")
+    url = f"redis://127.0.0.1:{port}/0"
+    redis = ["redis-server", "--port", str(port), "--bind", "127.0.0.1", "--save", ""]
+    with contextlib.ExitStack() as stack:
+        others = [stack.enter_context(running(redis, Path(folder, "redis.log"), cwd=folder))]
+        for _ in range(settings.workers()):
+            worker = running(["nice", *COMMAND, "worker"], log, env=environment(redis_url=url))
+            others.append(stack.enter_context(worker))
+            wait_until(lambda: "is ready" in log.read_text())
+        server = stack.enter_context(Server(folder, gunicorn=True, redis_url=url))
+        own = server.processes
+        server.processes = lambda: [*own(), *(psutil.Process(each.pid) for each in others)]
+        yield server
+
+
+def processor_seconds(server: Server) -> float:
+    return sum(sum(each.cpu_times()[:2]) for each in server.processes())
+
+
 def measure() -> Iterator[Row]:
     list(warm_up(PAGES.values()))
-    with tempfile.TemporaryDirectory() as folder, Server(folder, gunicorn=True) as server:
-        targets = ["none failed or hung", "p95 under 250 ms", "3 s", "under 1.5 GB, flat"]
-        yield from rows("30 visitors", hold_class(server, 30, SECONDS), targets)
-        yield from rows("300 visitors", hold_class(server, 300, SECONDS / 5), [""] * 4)
-        began = time.monotonic()
-        with Visitor(server.url) as visitor:
-            outcome = "done" if completes(visitor, long_run(1, cycles=50)) else "failed"
-        taken = duration(time.monotonic() - began)
-        yield Row(
-            "a newcomer's short run, once the 300 have left", f"{outcome} in {taken}", "works"
-        )
+    for queue, serve in (("diskcache", partial(Server, gunicorn=True)), ("Celery", with_celery)):
+        with tempfile.TemporaryDirectory() as folder, serve(folder) as server:
+            # Every process loads its kernels.
+            hold_class(server, 25, 15)
+            for visitors in (30, 120) if queue == "diskcache" else (120,):
+                began, used = time.monotonic(), processor_seconds(server)
+                record = hold_class(server, visitors, SECONDS)
+                cores = (processor_seconds(server) - used) / (time.monotonic() - began)
+                yield from rows(f"{queue}, {visitors} visitors", record)
+                yield Row("the cores that the server kept busy", f"{cores:.1f}")
+            for link in ("?mu=0.0123", "period?seed=12345"):
+                yield Row(f"{queue}, 300 open /{link}", all_at_once(server, link), "10 s")

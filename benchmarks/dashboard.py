@@ -10,6 +10,8 @@ from benchmarks.harness import Row, duration, live_dashboard, megabytes, slider_
 from tests.support.browser import Dashboard, chromium
 from tests.support.server import Server
 
+SLIDERS = {"": "mu", "game": r"values\.loss", "model": r"values\.mu", "period?method=ode": "beta"}
+
 
 def measure() -> Iterator[Row]:
     with (
@@ -27,7 +29,10 @@ def measure() -> Iterator[Row]:
             yield Row(f"from start to the first plot, {when}", duration(seconds), target)
 
     with live_dashboard() as (dashboard, server):
-        seconds = slider_seconds(dashboard.open(""), "mu")
-        yield Row("from a slider's move to both plots redrawn", duration(seconds), "100 ms")
-        dashboard.open("period")
-        yield Row("the server's memory after both pages", f"{megabytes(server):.0f} MB", "450 MB")
+        dashboard.open("").open("period")
+        yield Row(
+            "the server's memory after / and /period", f"{megabytes(server):.0f} MB", "450 MB"
+        )
+        for link, name in SLIDERS.items():
+            seconds = slider_seconds(dashboard.open(link), name)
+            yield Row(f"from a slider's move to the frame, on /{link}", duration(seconds), "100 ms")

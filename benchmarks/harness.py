@@ -76,24 +76,31 @@ def megabytes(server: Server) -> float:
     return sum(process.memory_full_info().pss for process in server.processes()) / 2**20
 
 
-def slider_seconds(dashboard: Dashboard, name: str, moves: int = 15) -> float:
-    """The median time from a slider's move to the frame after its quick feeds are drawn."""
-    dashboard.control(name).get_by_role("slider").focus()
+def timed_edit(
+    dashboard: Dashboard, event: str, edit: Callable[[], None], edits: int = 15
+) -> float:
+    """The median time from an edit's event to the frame after its quick feeds are drawn."""
     times = []
-    for _ in range(moves):
+    for _ in range(edits):
         dashboard.page.evaluate(
-            """() => { window.drawn = new Promise((resolve) => {
+            """(name) => { window.drawn = new Promise((resolve) => {
                 let began;
-                addEventListener("keydown", (event) => (began ??= event.timeStamp), true);
+                addEventListener(name, (event) => (began ??= event.timeStamp), true);
                 const observer = new MutationObserver(() => {
                     if ("busy" in document.body.dataset) return;
                     observer.disconnect();
                     requestAnimationFrame(() => resolve(performance.now() - began));
                 });
                 observer.observe(document.body, { attributeFilter: ["data-busy"] });
-            }); }"""
+            }); }""",
+            event,
         )
-        dashboard.page.keyboard.press("ArrowLeft")
+        edit()
         times.append(dashboard.page.evaluate("window.drawn") / 1000)
         dashboard.page.wait_for_timeout(200)
     return statistics.median(times)
+
+
+def slider_seconds(dashboard: Dashboard, name: str) -> float:
+    dashboard.control(name).get_by_role("slider").focus()
+    return timed_edit(dashboard, "keydown", lambda: dashboard.page.keyboard.press("ArrowLeft"))

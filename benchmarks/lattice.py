@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.harness import Row, duration, live_dashboard, median_seconds, megabytes, run_command
 from cyclic_dash import run
 from cyclic_dash.web.layout import preset_link
@@ -26,7 +28,8 @@ FRAMES_PER_SECOND, FRAMES_PER_REQUEST = 40, 12
 
 
 def measure() -> Iterator[Row]:
-    yield from _kernel()
+    yield from _kernel(species=3, neighbours=4)
+    yield from _kernel(species=5, neighbours=8)
     for start in ("0.9,0.05,0.05", "1/3,1/3,1/3"):
         seconds = median_seconds(
             lambda s=start: run("fixation", size=20, trials=10_000, start=s), 3
@@ -36,25 +39,31 @@ def measure() -> Iterator[Row]:
     yield from _a_class()
 
 
-def _kernel() -> Iterator[Row]:
-    run_command("lattice epochs=1")
-    epochs = 40_000
-    seconds = run_command(f"lattice size={SIZE} epochs={epochs}", threads=1).seconds
-    ours = epochs * SIZE**2 / seconds
-    what = "attempts a second on one core at 256²"
-    yield Row(f"{what}, through the command, start-up included", f"{ours / 1e6:.0f} million")
+def _ring(species: int) -> str:
+    """Each invades those an odd number of steps back, as in the C loop."""
+    steps = np.subtract.outer(range(species), range(species)) % species
+    return ";".join(",".join(map(str, row)) for row in steps % 2)
+
+
+def _kernel(species: int, neighbours: int) -> Iterator[Row]:
+    words = f"lattice size={SIZE} invasions={_ring(species)} neighbours={neighbours}"
+    run_command(f"{words} epochs=1")
+    done = run_command(f"{words} epochs=40000", threads=1)
+    ours = done.summary["epoch"] * SIZE**2 / done.seconds
+    what = f"attempts a second at 256², {species} species and {neighbours} neighbours"
+    yield Row(f"{what}, on one core, start-up included", f"{ours / 1e6:.0f} million")
     if not shutil.which("cc"):
         yield Row("against a plain C loop", "there is no C compiler", "1.5×")
         return
     with tempfile.TemporaryDirectory() as folder:
         peer, epochs = Path(folder, "peer"), 1500
         source = Path(__file__).with_name("lattice_peer.c")
-        subprocess.run(["cc", "-O3", source, "-o", peer], check=True)
+        constants = [f"-DSPECIES={species}", f"-DNEIGHBOURS={neighbours}"]
+        subprocess.run(["cc", "-O3", *constants, source, "-o", peer], check=True)
         command = [peer, str(SIZE), str(epochs)]
         seconds = median_seconds(lambda: subprocess.check_output(command), 3)
     theirs = epochs * SIZE**2 / seconds
-    yield Row(f"{what}, in a plain C loop at -O3", f"{theirs / 1e6:.0f} million")
-    yield Row("against the C loop", f"{ours / theirs:.1f}×", "1.5×")
+    yield Row("against a plain C loop at -O3", f"{ours / theirs:.1f}×", "1.5×")
 
 
 def _wait_for_epoch(dashboard: Dashboard, epoch: float) -> None:
@@ -83,6 +92,16 @@ def _frames_a_second(dashboard: Dashboard, seconds: float) -> float:
     )
 
 
+def _kilobytes(dashboard: Dashboard, seconds: float = 8) -> float:
+    """In a second, once the lattice plays at its own pace."""
+    page = dashboard.open("lattice").page
+    page.wait_for_timeout(5000)
+    page.evaluate("performance.clearResourceTimings()")
+    page.wait_for_timeout(1000 * seconds)
+    sizes = page.evaluate("performance.getEntriesByType('resource').map((e) => e.transferSize)")
+    return sum(sizes) / seconds / 1000
+
+
 def _browser_megabytes(dashboard: Dashboard) -> float:
     """The page's objects, buffers and elements, once its garbage has been collected."""
     dashboard.page.request_gc()
@@ -107,6 +126,10 @@ def _in_the_browser() -> Iterator[Row]:
         seconds = time.perf_counter() - began
         yield Row(f"from the spirals preset's link to its epoch {grown}", duration(seconds), "5 s")
 
+        dashboard.open(f"lattice?rule=invasion&size=512&neighbours=8&invasions={_ring(5)}")
+        yield Row("the same with five species", f"{_frames_a_second(dashboard, 4):.0f}", "30")
+        yield Row("what the default lattice receives", f"{_kilobytes(dashboard):.0f} kB/s", "300")
+
         dashboard.open("lattice?rule=mobile&size=512&mobility=3e-5&epochs=100")
         yield Row("frames a second at 512², mobile", f"{_frames_a_second(dashboard, 6):.0f}", "30")
         readings = []
@@ -128,7 +151,7 @@ def _watch(port: int, values: dict[str, str], seconds: float) -> float:
         time.sleep(max(count / FRAMES_PER_SECOND - elapsed, 0))
         ask = ask_after(frame, values, VIEW.params().speed / FRAMES_PER_SECOND, FRAMES_PER_REQUEST)
         connection.request("POST", "/_lattice/frames", ask)
-        frames = frames_in(connection.getresponse().read())
+        frames = frames_in(connection.getresponse().read(), frame)
         frame, count = frames[-1], count + len(frames)
     connection.close()
     return count / elapsed

@@ -1,6 +1,7 @@
 """The period of Yang's cycle, with exact simulation beside rebop and a textbook loop."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -15,7 +16,7 @@ from cyclic_dash.studies.period.cycle_timing import cycle_phase, mean_field
 N, BETA, MU = 2**17, 0.5, 1e-3
 START = (N // 2, N // 4, N // 4)
 PATH = {"N": N, "epsilon": 1 + BETA, "mu": MU, "start": np.array(START) / N, "t_end": 600}
-LONG = f"period N={N} mu={MU} cycles=16000"
+LONG = "period N=16384 mu=1/216 cycles=60000"
 
 
 @numba.njit
@@ -54,6 +55,12 @@ def reduce_afresh(mu: float) -> None:
     run("period", method="phase", mu=mu, N=1e12)
 
 
+def processor_seconds(work: Callable[[], object]) -> float:
+    began = time.process_time()
+    work()
+    return time.process_time() - began
+
+
 def measure() -> Iterator[Row]:
     # rebop does not count events. All three run the same process for the same time.
     events = run("simplex-path", **PATH).summary["events"]
@@ -69,10 +76,10 @@ def measure() -> Iterator[Row]:
     yield speed("a textbook numba loop", events / median_seconds(lambda: textbook(random, 600.0)))
     yield speed("one path", events / median_seconds(lambda: run("simplex-path", **PATH)), "2.5×")
 
-    short = run_command(f"period N={N} mu={MU} cycles=100")
+    short = run_command("period N=16384 mu=1/216")
     one, two = (run_command(LONG, threads=k) for k in (1, 2))
     rate = one.summary["events"] / one.seconds
-    yield speed("`cyclic-dash run period` on one core, start-up included", rate, "15×")
+    yield speed("`cyclic-dash run period` on one core, start-up included", rate, "16×")
     yield Row("two cores against one", f"{one.seconds / two.seconds:.2f}×", "1.8×")
     with ThreadPoolExecutor(2) as pool:
         twins = max(each.seconds for each in pool.map(partial(run_command, threads=1), [LONG] * 2))
@@ -92,6 +99,15 @@ def measure() -> Iterator[Row]:
         "the sweep at N = 2^17, 16 values of μ", f"{duration(seconds)}, to {worst:.1%}", "15 s, 3%"
     )
     yield Row("its first points", duration(first), "2 s")
+
+    exact = processor_seconds(lambda: run("period-sweep"))
+    leaping = {}
+    for size in (N, 10**9):
+        sweep = partial(run, "period-sweep", method="leap", N=size)
+        seconds, leaping[size] = median_seconds(sweep, 3), processor_seconds(sweep)
+        yield Row(f"the sweep by leaping at N = {size:,}", duration(seconds), "2 s" * (size == N))
+    yield Row("its processor time against the exact sweep's", f"{leaping[N] / exact:.3f}", "0.1")
+    yield Row("at N = 10⁹ against 2^17", f"{leaping[10**9] / leaping[N]:.1f}×", "2×")
 
     master = run_command("period N=1024 mu=1e-3 method=master")
     yield Row(

@@ -58,3 +58,8 @@ def dashboard(tab):
     faults = list(tab.faults)
     tab.clear()
     assert not faults
+
+
+@pytest.fixture
+def motion(dashboard):
+    dashboard.page.emulate_media(reduced_motion="no-preference")

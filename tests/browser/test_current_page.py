@@ -24,7 +24,7 @@ def rows(dashboard):
     return dict(line.split("\t")[:2] for line in lines)
 
 
-def test_the_ring_turns_pauses_and_reverses(dashboard):
+def test_the_ring_turns_pauses_and_reverses(dashboard, motion):
     dashboard.open(f"current?{BRIEF}")
     assert dashboard.finding.endswith("clockwise: ω = −1.262.")
     assert rows(dashboard)["Polar reduction"] == "−1.3492"
@@ -56,7 +56,6 @@ def test_the_fixed_point_refuses_a_negative_rate_and_stops_at_equal_noise(dashbo
 
 
 def test_the_current_and_the_period_page_time_the_same_cycle(dashboard):
-    dashboard.page.emulate_media(reduced_motion="reduce")
     dashboard.open("current?model=rps&beta=0.5&mu=1/216&N=256&scheme=minimal")
     assert dashboard.finding.endswith("2π/ω = 15.19.")
     assert not moves(dashboard)

@@ -1,24 +1,11 @@
 """Every view with its defaults: drawn, accessible, and usable on a phone in the dark theme."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from cyclic_dash.web.links import link_to
 from cyclic_dash.web.pages import PAGES
-from tests.support.browser import PHONE, PROJECTOR, Dashboard
-
-# plotly's drawings are labelled as images, and their thousands of nodes would only slow axe down.
-OUTSIDE_PLOTS = {"exclude": [[".plot-container"]]}
-
-
-def serious_violations(page):
-    found = Axe().run(page, OUTSIDE_PLOTS, {"resultTypes": ["violations"]}).response["violations"]
-    return [
-        (each["id"], [node["html"][:150] for node in each["nodes"]])
-        for each in found
-        if each["impact"] in ("serious", "critical")
-    ]
+from tests.support.browser import PHONE, PROJECTOR, Dashboard, violations
 
 
 def set_theme(page, theme):
@@ -28,7 +15,6 @@ def set_theme(page, theme):
 
 @pytest.mark.parametrize("declared", PAGES.values(), ids=lambda page: page.title)
 def test_a_pages_views(dashboard, declared):
-    dashboard.page.emulate_media(reduced_motion="reduce")
     page = dashboard.open(link_to(declared, declared.views[0], {}), finished=False).page
     for view in declared.views:
         page.set_viewport_size(PROJECTOR)
@@ -42,13 +28,13 @@ def test_a_pages_views(dashboard, declared):
         assert page.locator(".view").get_attribute("data-state") != "failed"
         # It may finish at any moment, so a real click could find the button gone.
         page.locator("#stop").evaluate("(stop) => stop.hidden || stop.click()")
-        assert serious_violations(page) == []
+        assert violations(page) == []
 
         page.set_viewport_size(PHONE)
         set_theme(page, "dark")
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
         if view is declared.views[0]:
-            assert serious_violations(page) == []
+            assert violations(page) == []
     set_theme(page, "light")
 
 
@@ -74,7 +60,7 @@ def test_by_keyboard_alone(dashboard):
     for dialog in ("Share", "Export"):
         page.get_by_role("button", name=dialog).press("Enter")
         expect(page.locator("dialog[open] textarea").first).to_be_visible()
-        assert serious_violations(page) == []
+        assert violations(page) == []
         page.keyboard.press("Escape")
 
 

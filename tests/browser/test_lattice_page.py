@@ -51,7 +51,7 @@ def requests_during_a_wait(dashboard):
     return [url for url in seen if "_lattice" in url]
 
 
-def test_it_plays_pauses_steps_and_resets_the_studys_own_run(dashboard):
+def test_it_plays_pauses_steps_and_resets_the_studys_own_run(dashboard, motion):
     dashboard.open("lattice?size=45&rates=1,0.8,1&seed=4&epochs=50&speed=10")
     passes(dashboard, 2)
     dashboard.press("Pause")
@@ -93,7 +93,6 @@ def test_it_plays_pauses_steps_and_resets_the_studys_own_run(dashboard):
 
 
 def test_paint_takes_hold_and_the_film_is_saved(dashboard):
-    dashboard.page.emulate_media(reduced_motion="reduce")
     page = dashboard.open("lattice?rule=mobile&size=40&start=0,0,1&mobility=0").page
     passes(dashboard, -1)
     assert "Play first" in dashboard.press("GIF").text("#banner")
@@ -111,7 +110,7 @@ def test_paint_takes_hold_and_the_film_is_saved(dashboard):
     for key in ("ArrowDown",) * 10 + ("Enter",):
         page.keyboard.press(key)
     assert states(dashboard, 40).reshape(40, 40)[30, 39] == 0
-    dashboard.press("Full screen").press("Play")
+    dashboard.press("Enlarge: lattice").press("Play")
     expect(page.locator("#panel-series")).to_be_hidden()
     expect(page.get_by_role("button", name="Replay")).to_be_visible()
     assert not states(dashboard, 40).any()
@@ -123,11 +122,10 @@ def test_paint_takes_hold_and_the_film_is_saved(dashboard):
             assert (film.format, film.size, film.is_animated) == (label.upper(), (640, 640), True)
             film.seek(film.n_frames - 1)
             assert (np.array(film.convert("RGB")) == PALETTE[0]).all()
-    dashboard.press("Full screen")
+    dashboard.press("Enlarge: lattice")
 
 
 def test_the_finding_and_the_export_are_of_the_painted_screen(dashboard, tmp_path):
-    dashboard.page.emulate_media(reduced_motion="reduce")
     page = dashboard.open("lattice?rule=invasion&size=40&start=1,0,0").page
     expect(page.locator("#finding")).to_have_text("Only rock is left.")
     page.locator("#panel-lattice canvas").click()
@@ -140,7 +138,7 @@ def test_the_finding_and_the_export_are_of_the_painted_screen(dashboard, tmp_pat
     assert (saved.summary["survivors"], "painted" in saved.notes[1]) == (["rock", "paper"], True)
 
 
-def test_a_web_is_edited_on_its_diagram_under_a_running_lattice(dashboard):
+def test_a_web_is_edited_on_its_diagram_under_a_running_lattice(dashboard, motion):
     page = dashboard.open(f"lattice?{FOUR}&size=64&neighbours=6&speed=5").page
     passes(dashboard, 3)
     expect(page.locator(".paints button")).to_have_text([*"ABCD"])
@@ -163,7 +161,7 @@ def test_a_web_is_edited_on_its_diagram_under_a_running_lattice(dashboard):
     assert "A" in dashboard.settle().follow("Its mean field as a model").traces("series")
 
 
-def test_a_hidden_tab_gets_nothing_and_a_slow_link_gets_fewer_frames(dashboard):
+def test_a_hidden_tab_gets_nothing_and_a_slow_link_gets_fewer_frames(dashboard, motion):
     page, steps = dashboard.open("lattice?rule=mobile&size=64&speed=20").page, []
 
     def slowly(route):
@@ -185,7 +183,7 @@ def test_a_hidden_tab_gets_nothing_and_a_slow_link_gets_fewer_frames(dashboard):
     assert quiet
 
 
-def test_the_lattice_outlasts_the_servers_absence_and_a_change_of_rule(dashboard):
+def test_the_lattice_outlasts_the_servers_absence_and_a_change_of_rule(dashboard, motion):
     page = dashboard.open("lattice?rule=mobile&size=128").page
     passes(dashboard, 1)
     page.route("**/_lattice/frames", lambda route: route.fulfill(status=502))

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from cyclic_dash.web.lessons import OWN, lessons
-from tests.support.browser import PHONE, PROJECTOR
+from tests.support.browser import PHONE, PROJECTOR, violations
 
 
 def claims(step):
@@ -23,12 +23,9 @@ def claims(step):
 
 @pytest.mark.parametrize("name", OWN)
 def test_each_step_opens_and_its_answer_holds(dashboard, name):
-    steps, page, wrong = lessons()[name].steps, dashboard.page, []
-    page.emulate_media(reduced_motion="reduce")
-    for number, step in enumerate(steps, 1):
-        dashboard.jump(f"lesson?lesson={name}&step={number}") if number > 1 else dashboard.open(
-            f"lesson?lesson={name}", finished=False
-        )
+    page = dashboard.page
+    for number, step in enumerate(lessons()[name].steps, 1):
+        dashboard.open(f"lesson?lesson={name}&step={number}", finished=False)
         expect(page.locator("#lesson h2")).to_have_text(step.title)
         dashboard.settle(finished=False)
         assert dashboard.text("#banner") == ""
@@ -39,18 +36,21 @@ def test_each_step_opens_and_its_answer_holds(dashboard, name):
         for link, phrase in claims(step):
             if link != step.link:
                 dashboard.open(link, finished=False)
-            said = page.locator(".view")
-            try:
-                expect(said).to_contain_text(phrase, ignore_case=True, timeout=8000)
-            except AssertionError:
-                wrong.append(
-                    (
-                        step.title,
-                        phrase,
-                        page.locator("#finding").text_content(),
-                        page.locator("#notes").text_content(),
-                        dashboard.text("#banner"),
-                    )
-                )
-                print(wrong[-1])
-    assert wrong == []
+            expect(page.locator(".view")).to_contain_text(phrase, ignore_case=True)
+
+
+def test_the_tour_is_offered_and_leads_back_and_forth(dashboard):
+    steps, page = lessons()["tour"].steps, dashboard.open("").page
+    dashboard.follow("tour")
+    expect(page.locator("#lesson h2")).to_have_text(steps[0].title)
+    dashboard.follow("Next")
+    assert (dashboard.query["step"], dashboard.query["mu"]) == ("2", "0.015")
+    expect(page.get_by_text("It shrinks into the middle")).to_be_hidden()
+    page.get_by_text("Show the answer").click()
+    expect(page.get_by_text("It shrinks into the middle")).to_be_visible()
+    assert violations(page) == []
+    dashboard.follow("Back")
+    expect(page.locator("#lesson h2")).to_have_text(steps[0].title)
+    page.click("#leave-lesson")
+    expect(page.locator("#lesson")).to_be_hidden()
+    assert "lesson" not in dashboard.query

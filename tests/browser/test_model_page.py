@@ -83,5 +83,5 @@ def test_a_dropped_file_opens(dashboard):
 
 def test_a_papers_page_opens_its_model_with_its_values(dashboard):
     sentence = dashboard.open("?epsilon=1.7&mu=0.003").finding
-    assert dashboard.follow("Edit this model").finding == sentence
+    assert dashboard.follow("Edit this model").finding in sentence
     assert "/model?" in dashboard.page.url

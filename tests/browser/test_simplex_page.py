@@ -56,8 +56,8 @@ def test_a_simulation_is_laid_over_the_orbit_and_reports_its_absorption(dashboar
     assert np.min(dashboard.traces("series")["rock"]["y"]) < -20
 
 
-def test_play_moves_a_point_along_both_plots(dashboard):
-    page = dashboard.open("").press("Play").page
+def test_the_first_screen_moves_a_point_along_both_plots(dashboard, motion):
+    page = dashboard.open("").page
     expect(page.locator("#panel-series .dot")).to_have_count(3)
     dot = page.locator("#panel-simplex .dot")
     expect(dot).not_to_have_attribute("style", dot.get_attribute("style"))

@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 from cyclic_dash.web.pages import PAGES
-from cyclic_dash.web.warm_up import warm_up
+from cyclic_dash.web.warm_up import other_jobs, warm_up
 from tests.support.server import UNPRIVILEGED, environment
 
 RATES = """
@@ -52,3 +52,7 @@ def test_a_kernel_is_compiled_afresh_for_other_source_or_another_processor(tmp_p
 
 def test_compiling_ahead_visits_each_view():
     assert list(warm_up([PAGES[""]])) == ["Simplex: The replicator–mutator equations"]
+
+
+def test_compiling_ahead_covers_methods_that_no_page_opens_with():
+    assert ("period", "sde") in {(job.study, job.params.get("method")) for job in other_jobs()}

@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from cyclic_dash.web.controls import TYPING_MILLISECONDS
@@ -45,6 +46,14 @@ def chromium():
         )
         yield browser
         browser.close()
+
+
+def violations(page):
+    """Every fault of accessibility that axe finds."""
+    # plotly's drawings are labelled as images, and their thousands of nodes would slow axe down.
+    outside_plots = {"exclude": [[".plot-container"]]}
+    found = Axe().run(page, outside_plots, {"resultTypes": ["violations"]}).response["violations"]
+    return [(each["id"], [node["html"][:150] for node in each["nodes"]]) for each in found]
 
 
 class Dashboard:
@@ -125,15 +134,18 @@ class Dashboard:
         self.page.get_by_role("link", name=text).first.click()
         return self.settle(**waiting)
 
-    def click_at(self, panel, x, y, **waiting):
-        """Click a plot at a place in its axes' units."""
-        across, down = self._plot(panel).evaluate(
+    def place_of(self, panel, x, y):
+        """Where on the screen a plot has a point, given in its axes' units."""
+        return self._plot(panel).evaluate(
             """(plot, [x, y]) => {
                 const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
                 return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)];
             }""",
             [float(x), float(y)],
         )
+
+    def click_at(self, panel, x, y, **waiting):
+        across, down = self.place_of(panel, x, y)
         self.page.mouse.move(across, down)
         # plotly looks for the point under the pointer at intervals.
         self.page.wait_for_timeout(150)
@@ -163,7 +175,13 @@ class Dashboard:
 
 
 class ReusedDashboard(Dashboard):
-    """A tab for one test after another. Loading the scripts takes longer than most tests."""
+    """A tab for one test after another. Loading the scripts takes longer than most tests.
+
+    Animation would take a core, so it is off unless a test asks for the `motion` fixture.
+    """
+
+    def __init__(self, browser, url):
+        super().__init__(browser, url, reduced_motion="reduce")
 
     def open(self, link, *, finished=True):
         if not self.page.url.startswith(self.url):
@@ -175,7 +193,7 @@ class ReusedDashboard(Dashboard):
         """Leave the view, which stops its jobs and its animation, and undo a test's settings."""
         self.page.unroute_all()
         self.page.keyboard.press("Escape")
-        self.page.emulate_media(reduced_motion="no-preference")
+        self.page.emulate_media(reduced_motion="reduce")
         self.page.set_viewport_size(PROJECTOR)
         if self.page.url.startswith(self.url):
             self.jump("nowhere")

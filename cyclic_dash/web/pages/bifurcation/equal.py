@@ -112,7 +112,7 @@ def _list(rests: Table) -> Content:
         numbers = wording.number(radius, 5), angles if radius else "any", wording.number(height, 5)
         return [str(rests["stability"][row]), *numbers]
 
-    return figures.table(["", "R", "θ", "Z"], map(cells, _representatives(rests)))
+    return figures.table(["Equilibrium", "R", "θ", "Z"], map(cells, _representatives(rests)))
 
 
 def follow_click(values: EqualRatesControls, click: Click) -> Edits:
