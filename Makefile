@@ -1,15 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+INSTALLER ?= $(BIN)/python -m pip install
+INSTALL := $(INSTALLER) --quiet --constraint constraints.txt
 # Many tests wait for a server, so three keep even two cores busy.
 SIDE_BY_SIDE := --numprocesses 3 --dist worksteal
 
-.PHONY: run test lint benchmark screenshot lock lowest
+.PHONY: run test pytest lint benchmark screenshot lock lowest
 
 run: .venv/installed
 	$(BIN)/cyclic-dash
 
-test: lint
+test: lint pytest
+
+pytest: .venv/developing
 	$(BIN)/python -m scripts.fetch_chromium
 	$(BIN)/pytest $(SIDE_BY_SIDE)
 

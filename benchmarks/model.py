@@ -20,6 +20,7 @@ from cyclic_dash import run
 from cyclic_dash.models.sbml.writing import write_sbml
 from cyclic_dash.models.text import read_model
 from cyclic_dash.web.controls import TYPING_MILLISECONDS
+from tests.support.server import CHECKOUT
 
 _NUMBERS = itertools.count()
 
@@ -52,9 +53,10 @@ def measure() -> Iterator[Row]:
 
     # Neither counts events. Both run the same process from the same start.
     start = "rock=0.5,paper=0.25,scissors=0.25"
-    words = f"model-ensemble model=yang values=mu={MU},{start} N={N} runs=128 t_end=100"
-    run_command(f"{words[:-3]}0.01")
-    ours = 128 * 100 / run_command(words, threads=1).seconds
+    text = CHECKOUT / "cyclic_dash/models/library/yang.txt"
+    words = f"model-ensemble model=@{text} values=mu={MU},{start} N={N} runs=128"
+    run_command(f"{words} t_end=0.01")
+    ours = 128 * 200 / run_command(f"{words} t_end=200", threads=1).seconds
     theirs = PATH["t_end"] / median_seconds(with_rebop, 3)
     what = "Yang's model as text, in an exact ensemble on one core, start-up included"
     yield Row(what, f"{ours / theirs:.1f}× rebop", "5×")

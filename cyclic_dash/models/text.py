@@ -30,7 +30,7 @@ MOST_SPECIES, MOST_REACTIONS, MOST_BYTES = 64, 256, 64 * 1024
 # Each part of a rate has a derivative by each species that it depends on.
 MOST_DERIVATIVES = 100_000
 
-_COMMENT = re.compile(r'"[^"\n]*"|(?:#|//)[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
+_COMMENT = re.compile(r'"[^"\n]*"|(?:#|//|```)[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
 _ARROW = re.compile("->|=>")
 _BOTH_WAYS = re.compile("<[-=]>|[⇌⇄↔⇔]")
 # 2E1 is two of E1, so a count has an exponent only where a space ends it.

@@ -179,7 +179,7 @@ def _handles(spots: dict[Pair, Array], describe: Callable[[int, int], str]) -> l
 
 def _name(name: str, place: complex, radius: float, count: int) -> Content:
     """Above or below its node where there is room, since a panel's width is scarcer."""
-    if count > 4 and abs(place.imag) < 0.8:
+    if count > 4 and abs(place.imag) < 0.9:
         spot = place + np.sign(place.real) * radius
         anchors = {"xanchor": "left" if place.real > 0 else "right", "yanchor": "middle"}
     else:

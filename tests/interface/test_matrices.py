@@ -220,3 +220,8 @@ def test_any_text_gives_a_matrix_or_a_reason(text):
         with contextlib.suppress(Unreadable):
             matrix = field.read(text)
             assert field.read(matrix.text()) == matrix
+
+
+def test_a_missing_value_is_not_taken_for_a_formula():
+    with pytest.raises(cyclic_dash.Refusal, match="n/a"):
+        cyclic_dash.run("game", payoff=",hawk,dove\nhawk,n/a,2\ndove,0,1")

@@ -179,3 +179,7 @@ def test_any_text_is_a_model_or_gets_a_message(words, place):
         assert read_model(write_model(model)) == model
         reason = "none"
     assert reason
+
+
+def test_a_fence_of_markdown_is_ignored():
+    assert read_model("```antimony\nA -> B; A\n```").species == ("A", "B")

@@ -47,7 +47,7 @@ def is_formula(cell: str) -> bool:
             read_formula(each)
     except Misspelt:
         return False
-    return not re.fullmatch("(?i)[+-]?(?:nan|na|inf|null|none|true|false)", cell)
+    return not re.fullmatch("(?i)[+-]?(?:nan|n/?a|inf|null|none|true|false)", cell)
 
 
 def is_word(cell: str) -> bool:
