@@ -23,7 +23,7 @@ def test_every_study_has_figures_even_before_it_ends(study):
     small = {name: value for name, value in SMALL.items() if name in study.params.fields()}
     params = study.params.read(small)
     for count, answer in enumerate(study.run(params)):
-        if count > 2 and answer.tables:
+        if count and answer.tables:
             break
     figures = cyclic_dash.plot(result_of(study.name, params, answer))
     assert figures
