@@ -98,6 +98,10 @@ class Params(BaseModel):
                 raise cause from None
             raise Refusal(str(first["loc"][0]), f"{cause}.") from None
 
+    def spelled_out(self) -> dict[str, str]:
+        """As text, with any choice that was left to the study made."""
+        return self.as_text()
+
     def as_text(self) -> dict[str, str]:
         """Every value as it would be typed."""
         return {name: field.format(getattr(self, name)) for name, field in self.fields().items()}

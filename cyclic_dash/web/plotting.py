@@ -70,7 +70,7 @@ def _as_on_a_page(study: str, params: Params, answer: Answer) -> dict[str, Conte
 
 def _places(study: str, params: Params) -> Iterator[tuple[State, Feed[Any]]]:
     """The views' values under which a feed runs just this."""
-    wanted, first = params.as_text(), True
+    wanted = params.spelled_out()
     for view in (view for page in PAGES.values() for view in page.views):
         feeds = [each for each in view.feeds if each.study.name == study and not each.export_only]
         fields = view.params.fields()
@@ -82,9 +82,8 @@ def _places(study: str, params: Params) -> Iterator[tuple[State, Feed[Any]]]:
                 if not (job := state.jobs.get(feed.name)):
                     continue
                 differing = {k for k in wanted if job.params[k] != wanted[k]} - {*params.unused()}
-                # What the first feed fills in for an empty value is what the study takes it for.
-                if not differing or (first and not any(wanted[k] for k in differing)):
-                    first = False
+                # What a view fills in for an empty value is what the study takes it for.
+                if not any(wanted[k] for k in differing):
                     yield state, feed
 
 

@@ -36,6 +36,9 @@ class CurrentParams(SimulationEffort, AnyModel):
         replace(method_among(METHODS, "Left empty, it is the most accurate."), optional=True),
     ] = None
 
+    def spelled_out(self) -> dict[str, str]:
+        return {**self.as_text(), "method": self.chosen_method(self.system())}
+
     def chosen_method(self, system: System) -> str:
         return self.method or system.methods[0]
 
