@@ -18,7 +18,7 @@ const resizing = new ResizeObserver((entries) => {
   for (const { target } of entries) {
     const [size, drawn] = [sizeOf(target), target._fullLayout];
     const changed = drawn && (size.width !== drawn.width || size.height !== drawn.height);
-    if (changed && size.height) Plotly.relayout(target, size);
+    if (changed && size.width && size.height) Plotly.relayout(target, size);
   }
 });
 

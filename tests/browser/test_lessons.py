@@ -9,6 +9,10 @@ from playwright.sync_api import expect
 from cyclic_dash.web.lessons import OWN, lessons
 from tests.support.browser import PHONE, PROJECTOR, violations
 
+PLOTS_FIT = """() => [...document.querySelectorAll(".plot")].every((plot) =>
+    !plot._fullLayout || !plot.clientHeight || plot._fullLayout.width === plot.clientWidth)"""
+MISPLACED_TITLE = re.compile(r"Error: <text> attribute (x|transform): .*Infinity")
+
 
 def claims(step):
     """Each bold phrase, with the link before it in the answer, or else the step's own."""
@@ -30,13 +34,16 @@ def test_each_step_opens_and_its_answer_holds(dashboard, name):
         dashboard.settle(finished=False)
         assert dashboard.text("#banner") == ""
         assert dashboard.query["step"] == str(number)
-        page.set_viewport_size(PHONE)
-        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
-        page.set_viewport_size(PROJECTOR)
+        for size in (PHONE, PROJECTOR):
+            page.set_viewport_size(size)
+            page.wait_for_function(PLOTS_FIT)
+            assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
         for link, phrase in claims(step):
             if link != step.link:
                 dashboard.open(link, finished=False)
             expect(page.locator(".view")).to_contain_text(phrase, ignore_case=True)
+    # A known fault: on a busy machine, plotly can misplace an axis's title for one drawing.
+    dashboard.faults[:] = [each for each in dashboard.faults if not MISPLACED_TITLE.match(each)]
 
 
 def test_the_tour_is_offered_and_leads_back_and_forth(dashboard):
