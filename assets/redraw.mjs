@@ -40,8 +40,6 @@ export function forget(plot) {
  * @param {boolean} hurried
  */
 export async function redraw(plot, data, layout, hurried) {
-  // plotly can't measure the labels of a plot that has left the page.
-  if (!plot.isConnected) return;
   const [before, outline] = [drawn.get(plot), outlineOf(data, layout)];
   clearTimeout(before?.timer);
   if (hurried && before?.outline === outline && data.every(({ type }) => FLAT.includes(type))) {

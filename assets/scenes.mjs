@@ -84,6 +84,8 @@ function shaped(flat, [rows, ...rest]) {
 
 async function draw(hurried = false) {
   const { root, values, notes, opened, clickable, onDrawn } = view;
+  // React swaps the view before the reply that names the new one is read.
+  if (!root.isConnected) return;
   const drawn = [...layers]
     .filter(([, layer]) => layer.scene)
     .map(([name, layer]) => ({ name, stale: layer.job !== layer.wanted, ...layer }));

@@ -23,6 +23,8 @@ export function template(width, large = false) {
     ticks: "outside",
     ticklen: 4,
     exponentformat: "power",
+    // If it hid them all, as it can in the middle of a resize, plotly would put the title at infinity.
+    ticklabeloverflow: "allow",
     title: { font: { size: size + 1 }, standoff: 6 },
     automargin: true,
   };

@@ -11,7 +11,6 @@ from tests.support.browser import PHONE, PROJECTOR, violations
 
 PLOTS_FIT = """() => [...document.querySelectorAll(".plot")].every((plot) =>
     !plot._fullLayout || !plot.clientHeight || plot._fullLayout.width === plot.clientWidth)"""
-MISPLACED_TITLE = re.compile(r"Error: <text> attribute (x|transform): .*Infinity")
 
 
 def claims(step):
@@ -42,8 +41,6 @@ def test_each_step_opens_and_its_answer_holds(dashboard, name):
             if link != step.link:
                 dashboard.open(link, finished=False)
             expect(page.locator(".view")).to_contain_text(phrase, ignore_case=True)
-    # A known fault: on a busy machine, plotly can misplace an axis's title for one drawing.
-    dashboard.faults[:] = [each for each in dashboard.faults if not MISPLACED_TITLE.match(each)]
 
 
 def test_the_tour_is_offered_and_leads_back_and_forth(dashboard):
