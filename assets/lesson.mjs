@@ -57,6 +57,7 @@ export async function show() {
   if (!aside || identity === shown) return;
   shown = identity;
   aside.hidden = !found;
+  document.body.classList.toggle("in-lesson", Boolean(found));
   if (!found) return;
   const { lesson, step } = found;
   const { title, text, answer } = lesson.steps[step - 1];

@@ -29,7 +29,7 @@ export function release() {
 }
 
 /** A zoom or a turn of the camera lasts until the `revision` changes. */
-export async function draw(panel, parts, { revision, onClick, hurried }) {
+export async function draw(panel, parts, { revision, onClick }) {
   const plot = panel.querySelector(".plot");
   const caption = panel.querySelector("figcaption");
   if (!known.has(plot)) {
@@ -46,7 +46,7 @@ export async function draw(panel, parts, { revision, onClick, hurried }) {
   plot.role = figures.length ? "img" : null;
   plot.ariaLabel = figures.length ? `Plot: ${caption.textContent}` : null;
   plot.tabIndex = parts.some((part) => part.rows || part.equations) ? 0 : -1;
-  if (figures.length) return drawFigure(plot, figures, revision, onClick, hurried);
+  if (figures.length) return drawFigure(plot, figures, revision, onClick);
   forget(plot);
   if (parts[0]?.equations) return plot.replaceChildren(typeset(parts[0].equations));
   const tables = parts.filter((part) => part.rows);
@@ -54,7 +54,7 @@ export async function draw(panel, parts, { revision, onClick, hurried }) {
   plot.replaceChildren(tables.length ? tableOf(tables) : blank);
 }
 
-async function drawFigure(plot, figures, revision, onClick, hurried) {
+async function drawFigure(plot, figures, revision, onClick) {
   const traces = figures.flatMap(({ data, stale }) =>
     data.map((trace) => (({ ...trace, opacity: stale && !trace.fill ? STALE_OPACITY : (trace.opacity ?? 1) }))),
   );
@@ -78,7 +78,7 @@ async function drawFigure(plot, figures, revision, onClick, hurried) {
   known.get(plot).figure = { data, layout };
   const first = !plot._fullLayout;
   if (first) plot.replaceChildren();
-  const drawing = redraw(plot, themed(data), themed(layout), hurried);
+  const drawing = redraw(plot, themed(data), themed(layout));
   if (first && onClick) plot.on("plotly_click", (event) => isEcho() || onClick(clickOf(event)));
   await drawing;
 }

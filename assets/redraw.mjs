@@ -1,18 +1,12 @@
-// Most of plotly's time goes on axes, legends and margins. While a slider moves, only the traces
-// are drawn again, and the rest follows when it has paused.
+// While a slider moves, a plot's lines and markers are sketched. plotly draws the whole of it, with
+// its axes, legend and shading, when the slider pauses.
 
+import * as pause from "./pause.mjs";
+import { sketch } from "./sketch.mjs";
 import { CONFIG } from "./template.mjs";
 
-const PAUSE_MILLISECONDS = 300;
-const AT_ONCE = {
-  mode: "immediate",
-  frame: { duration: 0, redraw: false },
-  transition: { duration: 0 },
-};
-const FLAT = [undefined, "scatter", "bar", "heatmap"];
-
-/** @type {WeakMap<HTMLElement, {outline: string, timer?: number}>} */
-const drawn = new WeakMap();
+/** @type {WeakMap<HTMLElement, string>} */
+const outlines = new WeakMap();
 
 /**
  * What must be the same for new traces to fit into the frame that is on the screen.
@@ -21,14 +15,17 @@ const drawn = new WeakMap();
  */
 function outlineOf(data, { xaxis, yaxis, width, height, uirevision }) {
   const axes = [xaxis, yaxis].map((axis) => [axis?.type, axis?.title]);
-  const traces = data.map((trace) => [trace.type, trace.mode, trace.uid, Object.keys(trace)]);
+  const traces = data.map(({ type, mode, uid, line, marker, fillcolor }) => [
+    [type, mode, uid, line, fillcolor],
+    [marker?.symbol, marker?.color],
+  ]);
   return JSON.stringify([axes, traces, width, height, uirevision]);
 }
 
 /** @param {HTMLElement} plot */
 export function forget(plot) {
-  clearTimeout(drawn.get(plot)?.timer);
-  drawn.delete(plot);
+  pause.cancel(plot);
+  outlines.delete(plot);
   delete plot.dataset.unsettled;
   Plotly.purge(plot);
 }
@@ -37,22 +34,29 @@ export function forget(plot) {
  * @param {HTMLElement} plot
  * @param {any[]} data
  * @param {any} layout
- * @param {boolean} hurried
  */
-export async function redraw(plot, data, layout, hurried) {
-  const [before, outline] = [drawn.get(plot), outlineOf(data, layout)];
-  clearTimeout(before?.timer);
-  if (hurried && before?.outline === outline && data.every(({ type }) => FLAT.includes(type))) {
-    // A later frame interrupts this one, which rejects its promise.
-    Plotly.animate(plot, { data }, AT_ONCE).catch(() => {});
-    plot.dataset.unsettled = "";
-    before.timer = setTimeout(() => {
-      const size = { width: plot.clientWidth, height: plot.clientHeight };
-      redraw(plot, data, { ...layout, ...size, datarevision: performance.now() }, false);
-    }, PAUSE_MILLISECONDS);
-    return;
+export async function redraw(plot, data, layout) {
+  if (!pause.isMoving() || layout.scene || outlines.get(plot) !== outlineOf(data, layout)) {
+    return drawWhole(plot, data, layout);
   }
-  drawn.set(plot, { outline });
+  sketch(plot, data);
+  plot.dataset.unsettled = "";
+  pause.postpone(plot, () => {
+    const size = { width: plot.clientWidth, height: plot.clientHeight };
+    if (plot.isConnected) drawWhole(plot, data, { ...layout, ...size });
+  });
+}
+
+/**
+ * @param {HTMLElement} plot
+ * @param {any[]} data
+ * @param {any} layout
+ */
+async function drawWhole(plot, data, layout) {
+  pause.cancel(plot);
+  outlines.set(plot, outlineOf(data, layout));
+  // plotly does not know that its traces were moved.
+  const afresh = "unsettled" in plot.dataset ? { datarevision: performance.now() } : {};
   delete plot.dataset.unsettled;
-  await Plotly.react(plot, data, layout, CONFIG);
+  await Plotly.react(plot, data, { ...layout, ...afresh }, CONFIG);
 }

@@ -4,6 +4,7 @@
 import { element, onThemeChange } from "./dom.mjs";
 import { explain, listTerms } from "./glossary.mjs";
 import * as panels from "./panels.mjs";
+import * as pause from "./pause.mjs";
 
 let view = null;
 // By feed, in the feeds' order: the job that is wanted, and the `scene` with the job that it is of.
@@ -33,13 +34,13 @@ export function digests() {
   return Object.fromEntries(drawn.map(([name, { digest }]) => [name, digest]));
 }
 
-export function show(reply, { opening, hurried }) {
+export function show(reply, { opening }) {
   Object.assign(view, { values: reply.values, notes: reply.notes, opened: view.opened + opening });
   layers = new Map(reply.feeds.map(({ name, job }) => [name, { ...layers.get(name), wanted: job }]));
-  return update(reply.feeds, hurried);
+  return update(reply.feeds);
 }
 
-export async function update(feeds, hurried = false) {
+export async function update(feeds) {
   if (!view) return;
   for (const { name, job, scene, digest } of feeds) {
     const layer = layers.get(name);
@@ -47,27 +48,30 @@ export async function update(feeds, hurried = false) {
     if (scene && digest !== layer.digest) read(layer, JSON.parse(scene));
     if (scene || digest === layer.digest) Object.assign(layer, { job, digest });
   }
-  await draw(hurried);
+  await draw();
 }
 
 let lastEdition = 0;
 
 /** A panel that is as it was keeps its edition, and so is not drawn again. */
-function read(layer, scene) {
+function read(layer, { content: scene, arrays }) {
   const editions = Object.entries(scene.panels).map(([name, content]) => {
     const [before, text] = [layer.editions?.[name], JSON.stringify(content)];
     return [name, before?.text === text ? before : { text, number: ++lastEdition }];
   });
-  Object.assign(layer, { scene: decode(scene), editions: Object.fromEntries(editions) });
+  const unpacked = new Map(Object.entries(arrays).map(([name, array]) => [name, unpack(array)]));
+  Object.assign(layer, { scene: decode(scene, unpacked), editions: Object.fromEntries(editions) });
 }
 
 /** Undoes the binary arrays of web/scenes.py. */
-function decode(value) {
-  if (Array.isArray(value)) return value.map(decode);
+function decode(value, arrays) {
+  if (Array.isArray(value)) return value.map((each) => decode(each, arrays));
   if (value === null || typeof value !== "object") return value;
-  if (!value.binary) {
-    return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, decode(each)]));
-  }
+  if (value.packed) return arrays.get(value.packed);
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, decode(each, arrays)]));
+}
+
+function unpack(value) {
   const text = atob(value.binary);
   const bytes = new Uint8Array(text.length);
   for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
@@ -82,7 +86,7 @@ function shaped(flat, [rows, ...rest]) {
   return Array.from({ length: rows }, (_, k) => shaped(flat.subarray(k * width, (k + 1) * width), rest));
 }
 
-async function draw(hurried = false) {
+async function draw() {
   const { root, values, notes, opened, clickable, onDrawn } = view;
   // React swaps the view before the reply that names the new one is read.
   if (!root.isConnected) return;
@@ -111,12 +115,12 @@ async function draw(hurried = false) {
       .map(({ scene, stale, editions }) => ({ ...scene.panels[name], stale, digest: editions[name].number }));
     if (!layers.size) parts.push({ blank: "This does not apply here.", digest: "none" });
     const onClick = clickable ? (click) => clickListener({ panel: name, ...click }) : null;
-    return panels.draw(panel, parts, { revision: opened, onClick, hurried });
+    return panels.draw(panel, parts, { revision: opened, onClick });
   });
   await Promise.all(drawings);
   const extras = Object.fromEntries(drawn.map(({ name, scene }) => [name, scene.extras]));
   if (view?.root === root) onDrawn({ values, extras, opened });
-  if (!hurried) listTerms(root);
+  pause.postpone(listTerms, () => listTerms(root));
 }
 
 onThemeChange(() => view && draw());

@@ -9,6 +9,7 @@ import { appears, ROOT } from "./dom.mjs";
 import * as editor from "./editor.mjs";
 import * as lesson from "./lesson.mjs";
 import { remember } from "./memory.mjs";
+import * as pause from "./pause.mjs";
 import * as presenting from "./presenting.mjs";
 import { typesetWhenSeen } from "./prose.mjs";
 import * as scenes from "./scenes.mjs";
@@ -58,6 +59,7 @@ export function setFlags(changes) {
 
 /** `typed` and `slid` are by parameter. A `click` or an `action` is a request of its own. */
 export function edit({ typed = {}, slid = {}, ...deed }) {
+  if (Object.keys(slid).length) pause.noteMove();
   const last = waiting.at(-1);
   if (last && !last.opening && !last.click && !last.action) {
     for (const name in typed) delete last.slid[name];
@@ -158,6 +160,8 @@ async function apply(reply, { request, typed }) {
   controls.show(reply, [request, ...waiting], pending);
   editor.show();
   sheets.show(reply.sheets, [pending, ...waiting.map(({ typed }) => typed ?? {})]);
+  if (Object.keys(request.slid ?? {}).length) pause.noteMove();
+  else pause.end();
   stream.follow(current, reply.feeds, reply.asks);
-  await scenes.show(reply, { opening: request.opening, hurried: Object.keys(request.slid ?? {}).length > 0 });
+  await scenes.show(reply, { opening: request.opening });
 }

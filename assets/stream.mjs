@@ -3,6 +3,7 @@
 
 import { announce } from "./banner.mjs";
 import { setText } from "./dom.mjs";
+import * as pause from "./pause.mjs";
 import * as presence from "./presence.mjs";
 import * as scenes from "./scenes.mjs";
 
@@ -39,8 +40,15 @@ export function follow({ page, query }, statuses, store = through) {
   place = { page, query };
   feeds = new Map(statuses.map(({ scene, ...status }) => [status.name, status]));
   stopped = false;
-  if (moved || wasStopped || !asked?.names.length || !statuses.length) ask();
+  if (moved || wasStopped || !asked?.names.length || !statuses.length) askWhenStill();
   showStatus();
+}
+
+// A job that a slider is about to pass would only take a core from the slider's own replies.
+function askWhenStill() {
+  if (!pause.isMoving()) return ask();
+  if (asked?.names.length) ask([]);
+  pause.postpone(ask, ask);
 }
 
 export function stopOrResume() {
@@ -62,9 +70,9 @@ export function giveUp(problem) {
   if (asked) receive({ id: asked.id, feeds: [], problem });
 }
 
-function ask() {
+function ask(names = stopped ? [] : unfinished().map(({ name }) => name)) {
+  pause.cancel(ask);
   deferred = Boolean(asked && !asked.answered);
-  const names = stopped ? [] : unfinished().map(({ name }) => name);
   if (deferred || (!asked && !names.length)) return;
   const send = (store, feeds) => window.dash_clientside.set_props(store, { data: { id: ++lastId, visitor, ...place, feeds } });
   if (asked && asked.through !== through) send(asked.through, []);

@@ -79,7 +79,7 @@ def megabytes(server: Server) -> float:
 def timed_edit(
     dashboard: Dashboard, event: str, edit: Callable[[], None], edits: int = 15
 ) -> float:
-    """The median time from an edit's event to the frame after its quick feeds are drawn."""
+    """The median time from an edit's event to the end of the frame that shows its quick feeds."""
     times = []
     for _ in range(edits):
         dashboard.page.evaluate(
@@ -89,7 +89,9 @@ def timed_edit(
                 const observer = new MutationObserver(() => {
                     if ("busy" in document.body.dataset) return;
                     observer.disconnect();
-                    requestAnimationFrame(() => resolve(performance.now() - began));
+                    const painted = new MessageChannel();
+                    painted.port1.onmessage = () => resolve(performance.now() - began);
+                    requestAnimationFrame(() => painted.port2.postMessage(null));
                 });
                 observer.observe(document.body, { attributeFilter: ["data-busy"] });
             }); }""",
@@ -102,5 +104,7 @@ def timed_edit(
 
 
 def slider_seconds(dashboard: Dashboard, name: str) -> float:
-    dashboard.control(name).get_by_role("slider").focus()
-    return timed_edit(dashboard, "keydown", lambda: dashboard.page.keyboard.press("ArrowLeft"))
+    slider = dashboard.control(name).get_by_role("slider")
+    slider.focus()
+    key = "ArrowLeft" if int(slider.get_attribute("aria-valuenow")) > 20 else "ArrowRight"
+    return timed_edit(dashboard, "keydown", lambda: dashboard.page.keyboard.press(key))

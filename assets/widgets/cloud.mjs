@@ -110,7 +110,7 @@ export function mount({ root, plot }) {
   function animate(before) {
     request = requestAnimationFrame((now) => {
       seconds += Math.min(now - (before ?? now), 100) / 1000;
-      draw();
+      if (!("busy" in document.body.dataset)) draw();
       animate(now);
     });
   }

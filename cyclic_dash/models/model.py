@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from functools import cached_property, wraps
+from functools import cached_property, lru_cache, wraps
 from graphlib import TopologicalSorter
 from typing import Any, Self, TypeVar
 
@@ -44,6 +44,9 @@ Derived = TypeVar("Derived")
 CLOCK = "(time)"
 # What these names mean in a model that does not define them.
 BUILT_IN = {"time": name(CLOCK), "pi": number(math.pi)}
+
+# Each move of a slider makes a new model with the same formulas.
+_assembled = lru_cache(maxsize=32)(assemble)
 
 
 @dataclass(frozen=True)
@@ -165,7 +168,7 @@ class Model:
 
     def program(self, expanded: Iterable[Expression]) -> Program:
         """Its variables are the amounts and then the clock, and its constants are p."""
-        return assemble(expanded, (*self.species, CLOCK), self.constants)
+        return _assembled(tuple(expanded), (*self.species, CLOCK), self.constants)
 
     def jump_of(self, reaction: Reaction) -> tuple[float, ...]:
         """Whole numbers are ints."""

@@ -13,6 +13,7 @@ import orjson
 from cachetools import LRUCache
 
 from cyclic_dash.jobs.job import Job, Snapshot
+from cyclic_dash.models.model import Array
 from cyclic_dash.studies.params import Params
 from cyclic_dash.studies.study import Answer
 from cyclic_dash.web import quick
@@ -100,20 +101,34 @@ def _drawn(feed: Feed[Any], answer: Answer | None, values: Params) -> Report:
 
 
 def encode(content: object) -> bytes:
-    """JSON, with long arrays of numbers in binary. assets/scenes.mjs reads it."""
-    return orjson.dumps(content, default=_encodable)
+    """JSON for assets/scenes.mjs. Each long array of numbers goes once, in binary."""
+    arrays: dict[str, dict[str, Any]] = {}
+
+    def encodable(value: object) -> object:
+        if isinstance(value, np.ndarray) and _is_long(value):
+            binary = value.astype("<f4" if _is_coarse(value) else "<f8").tobytes()
+            name = f"{hashlib.sha1(binary, usedforsecurity=False).hexdigest()[:16]}{value.shape}"
+            if name not in arrays:
+                arrays[name] = {"binary": base64.b64encode(binary).decode(), "shape": value.shape}
+            return {"packed": name}
+        if isinstance(value, np.ndarray | np.generic):
+            return value.tolist()
+        if isinstance(value, Mapping):
+            return dict(value)
+        raise TypeError(f"A scene can't hold a {type(value).__name__}.")
+
+    packed = orjson.Fragment(orjson.dumps(content, default=encodable))
+    return orjson.dumps({"content": packed, "arrays": arrays})
 
 
-def _encodable(value: object) -> object:
-    if (
-        isinstance(value, np.ndarray)
-        and value.dtype.kind in "fiu"
-        and value.size >= SHORTEST_BINARY
-    ):
-        binary = value.astype("<f4" if value.dtype == np.float32 else "<f8").tobytes()
-        return {"binary": base64.b64encode(binary).decode(), "shape": value.shape}
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    if isinstance(value, Mapping):
-        return dict(value)
-    raise TypeError(f"A scene can't hold a {type(value).__name__}.")
+def _is_long(values: Array) -> bool:
+    return values.dtype.kind in "fiu" and values.size >= SHORTEST_BINARY
+
+
+def _is_coarse(values: Array) -> bool:
+    """Whether single precision places each value to 1e-4 of their spread, on any kind of axis."""
+    if values.dtype != np.float64:
+        return bool(values.dtype == np.float32)
+    sizes = abs(values[np.isfinite(values) & (values != 0)])
+    least, most = sizes.min(initial=np.inf), sizes.max(initial=0)
+    return bool(1e-37 < least < 0.999 * most < 1e37)

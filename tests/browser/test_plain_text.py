@@ -9,7 +9,7 @@ from cyclic_dash.web.scenes import encode
 NAMES = ["<b>A</b> &amp; <a href='x'>B</a>", "%{x} $y^2$", "var(--ink)"]
 DRAW = """async (figure) => {
     const panels = await import(new URL("assets/panels.mjs", location));
-    const parts = [{ ...JSON.parse(figure), digest: figure }];
+    const parts = [{ ...JSON.parse(figure).content, digest: figure }];
     await panels.draw(document.querySelector("#panel-series"), parts, { revision: figure });
 }"""
 

@@ -72,3 +72,29 @@ def test_an_equilibrium_shows_its_eigenvalues_on_hover(dashboard):
     marker.hover(force=True)
     # −3μ ± i/√3
     expect(dashboard.page.locator(".hovertext")).to_contain_text("−0.3 + 0.577i")
+
+
+def test_a_sketch_puts_lines_and_markers_where_plotly_would(dashboard):
+    measure = """() => [...document.querySelectorAll(".plot")].flatMap((plot) =>
+        [...plot.querySelectorAll(".cartesianlayer .trace")].flatMap((trace) => {
+            const lines = [...trace.querySelectorAll(".js-line")];
+            const markers = [...trace.querySelectorAll(".point")].map((each) => each.getCTM());
+            const length = lines.reduce((sum, line) => sum + line.getTotalLength(), 0);
+            return [length, ...markers.flatMap(({ e, f }) => [e, f])];
+        }))"""
+    page = dashboard.open("?mu=0.002").page
+    drawn = page.evaluate(measure)
+    page.evaluate("() => { window.kept = [...document.querySelectorAll('.plot')].map((p) => p.data) }")
+    dashboard.open("?mu=0.01&start=0.5,0.4,0.1")
+    assert page.evaluate(measure) != pytest.approx(drawn, rel=0.01, abs=0.5)
+    page.evaluate("""async () => {
+        const { sketch } = await import("./assets/sketch.mjs");
+        document.querySelectorAll(".plot").forEach((plot, k) => sketch(plot, kept[k]));
+    }""")
+    assert page.evaluate(measure) == pytest.approx(drawn, rel=0.01, abs=0.5)
+
+    dashboard.control("mu").get_by_role("slider").press("ArrowLeft")
+    slid = dashboard.settle().page.evaluate(measure)
+    link = f"?mu={dashboard.query['mu']}&start=0.5,0.4,0.1"
+    dashboard.open("?mu=0.1").open(link)
+    assert page.evaluate(measure) == slid

@@ -87,7 +87,9 @@ class _Search:
                 allowed = min(2 * allowed, MOST_STEPS)
             self._steps, self._trace = self._steps + len(trace), trace
             found = self._at_a_glance(trace)
-            if not found and self._steps >= due and _turns(watch, trace):
+            # Turns that are still deepening can't close, and following them is slow.
+            waits = self._steps < due or (self._comebacks.deepening and self._steps < MANY_STEPS)
+            if not (found or waits) and _turns(watch, trace):
                 found = yield from self._on_reflection(trace, watch.elapsed - since)
                 due, since = 2 * self._steps, watch.elapsed
         return found

@@ -29,17 +29,21 @@ class Comebacks:
     def __init__(self, watch: Watch) -> None:
         self._watch, self._lowest = watch, np.zeros(watch.n)
         self._depths: list[list[float]] = [[] for _ in range(watch.n)]
+        # Whether, in the last stretch, some species came back from deeper down than before.
+        self.deepening = False
 
     def deepen(self, trace: Array) -> bool:
         """Whether, with this stretch, they are seen to grow without bound."""
         depths = np.log(self._watch.peaks) - self._watch.logs(trace)
         away = (depths > AWAY).any(axis=0) & (depths < math.inf).all(axis=0)
+        self.deepening = False
         for s in np.flatnonzero(away & (self._watch.amounts(trace) >= 0).all(axis=0)):
             backs = np.flatnonzero((depths[:-1, s] > AWAY) & (depths[1:, s] <= AWAY)) + 1
             falls = np.maximum.reduceat(depths[:, s], [0, *backs])
             falls[0] = max(falls[0], self._lowest[s])
             self._lowest[s] = falls[-1]
             self._depths[s] = [*self._depths[s], *falls[:-1]][-4:]
+            self.deepening |= len(backs) > 0 and (np.diff(self._depths[s])[-1:] > 1).any()
             if _diverge(self._depths[s]):
                 return True
         return False
