@@ -76,10 +76,13 @@ def measure() -> Iterator[Row]:
     yield speed("a textbook numba loop", events / median_seconds(lambda: textbook(random, 600.0)))
     yield speed("one path", events / median_seconds(lambda: run("simplex-path", **PATH)), "2.5×")
 
-    short = run_command("period N=16384 mu=1/216")
+    # The first run may compile.
+    run("period", N=64)
+    short = run_command("period N=16384 mu=1/216", threads=1)
     one, two = (run_command(LONG, threads=k) for k in (1, 2))
-    rate = one.summary["events"] / one.seconds
-    yield speed("`cyclic-dash run period` on one core, start-up included", rate, "16×")
+    rate = (one.summary["events"] - short.summary["events"]) / (one.seconds - short.seconds)
+    yield speed("`cyclic-dash run period` on one core, beyond a short run", rate, "16×")
+    yield speed("the same, start-up included", one.summary["events"] / one.seconds)
     yield Row("two cores against one", f"{one.seconds / two.seconds:.2f}×", "1.8×")
     with ThreadPoolExecutor(2) as pool:
         twins = max(each.seconds for each in pool.map(partial(run_command, threads=1), [LONG] * 2))
@@ -90,7 +93,6 @@ def measure() -> Iterator[Row]:
         what = f"that command's peak memory over {each.summary['events']:.1e} events"
         yield Row(what, f"{each.peak_megabytes:.0f} MB", "flat")
 
-    run("period", N=64)
     answers = list(timed_answers("period-sweep"))
     first = next(seconds for seconds, answer in answers if any(answer.summary["period"]))
     seconds, summary = answers[-1][0], answers[-1][1].summary

@@ -148,19 +148,25 @@ def _inlined_step(model: Model, labelling: Program) -> Step:
     label = inlined(labelling)
     running_sums, choose, after = direct_method(model)
     species, clamped = len(model.species), model.clamped
-    no_counts = (0.0,) * species
+    no_counts, no_sums = (0.0,) * species, (0.0,) * len(model.jumps)
 
     @inline
-    def consider(batch: Any, lane: int, p: Constants, size: float) -> None:
+    def weigh(batch: Any, lane: int, p: Constants, size: float) -> None:
         sums, negative = running_sums(column(batch.counts, lane, no_counts), p, 1 / size)
-        batch.chosen[lane], batch.total[lane] = choose(sums, batch.pick[lane]), sums[-1]
+        for k in range(len(no_sums)):
+            batch.sums[k, lane] = sums[k]
         if clamped:
             batch.negative[lane] = 1.0 if negative else 0.0
 
     @inline
-    def commit(batch: Any, lane: int, size: float, limits: Constants) -> None:
-        counts = column(batch.counts, lane, no_counts)
-        delay = batch.wait[lane] / (batch.total[lane] * size)
+    def consider(batch: Any, lane: int, size: float) -> None:
+        sums = column(batch.sums, lane, no_sums)
+        batch.chosen[lane] = choose(sums, batch.pick[lane])
+        batch.delay[lane] = batch.wait[lane] / (sums[-1] * size)
+
+    @inline
+    def commit(batch: Any, lane: int, limits: Constants) -> None:
+        counts, delay = column(batch.counts, lane, no_counts), batch.delay[lane]
         batch.due[lane] = due = batch.clock[lane] + delay
         moves = (due < batch.deadline[lane]) & (label(counts, limits)[0] == batch.home[lane])
         counts = after(counts, batch.chosen[lane], moves)
@@ -176,9 +182,11 @@ def _inlined_step(model: Model, labelling: Program) -> Step:
         for _ in range(steps):
             draw_events(batch)
             for lane in range(LANES):
-                consider(batch, lane, p, size)
+                weigh(batch, lane, p, size)
             for lane in range(LANES):
-                commit(batch, lane, size, limits)
+                consider(batch, lane, size)
+            for lane in range(LANES):
+                commit(batch, lane, limits)
         for lane in range(LANES):
             batch.label[lane] = label(column(batch.counts, lane, no_counts), limits)[0]
 

@@ -65,6 +65,7 @@ def new_batches(model: Model, count: int) -> Array:
             ("half", np.uint32, LANES),
             ("wait", np.float32, LANES),
             ("total", np.float64, LANES),
+            ("delay", np.float64, LANES),
             ("exponent", np.float64, LANES),
             ("negative", np.float64, LANES),
             ("chosen", np.uint64, LANES),
