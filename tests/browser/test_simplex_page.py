@@ -84,7 +84,9 @@ def test_a_sketch_puts_lines_and_markers_where_plotly_would(dashboard):
         }))"""
     page = dashboard.open("?mu=0.002").page
     drawn = page.evaluate(measure)
-    page.evaluate("() => { window.kept = [...document.querySelectorAll('.plot')].map((p) => p.data) }")
+    page.evaluate(
+        "() => { window.kept = [...document.querySelectorAll('.plot')].map((p) => p.data) }"
+    )
     dashboard.open("?mu=0.01&start=0.5,0.4,0.1")
     assert page.evaluate(measure) != pytest.approx(drawn, rel=0.01, abs=0.5)
     page.evaluate("""async () => {

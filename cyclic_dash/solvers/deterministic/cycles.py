@@ -43,7 +43,7 @@ class Comebacks:
             falls[0] = max(falls[0], self._lowest[s])
             self._lowest[s] = falls[-1]
             self._depths[s] = [*self._depths[s], *falls[:-1]][-4:]
-            self.deepening |= len(backs) > 0 and (np.diff(self._depths[s])[-1:] > 1).any()
+            self.deepening |= len(backs) > 0 and any(np.diff(self._depths[s])[-1:] > 1)
             if _diverge(self._depths[s]):
                 return True
         return False
