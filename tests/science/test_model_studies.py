@@ -6,6 +6,7 @@ import re
 import pytest
 
 from cyclic_dash import Refusal, run
+from cyclic_dash.studies.registry import find_study
 
 # Its counts are Poisson at all times, and its autocovariance is that of an Ornstein–Uhlenbeck one.
 IMMIGRATION = "-> X; b\nX -> ; d*X\nb = 6; d = 2"
@@ -43,6 +44,17 @@ def test_the_brusselators_quasi_cycle(method):
     tolerance = 1e-3 if method == "lna" else 0.06
     assert found.summary["variance"] == pytest.approx((2 + 1.8) / (2 - 1.8) / 20_000, rel=tolerance)
     assert found.summary["peak"] == pytest.approx(0.9974, rel=tolerance)
+
+
+def test_a_spectrum_is_drawn_early_but_gives_no_number_until_a_record_is_whole():
+    study = find_study("model-spectrum")
+    given = {"model": "brusselator", "values": "b=1.8", "N": 2000, "method": "ssa"}
+    first = next(each for each in study.run(study.params.read(given)) if each.tables)
+    assert first.progress < 1 / 4
+    assert first.summary["peak"] is first.summary["variance"] is None
+    spectrum = first.tables["spectrum"]
+    # A record of 64 samples has frequencies 0.65 apart.
+    assert spectrum["frequency"][spectrum["power"].argmax()] == pytest.approx(1, abs=0.4)
 
 
 def test_folds_and_hopf_points():

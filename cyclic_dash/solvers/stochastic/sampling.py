@@ -66,15 +66,17 @@ class Samples(Replicas):
     def progress(self) -> Array:
         return self._taken.mean(axis=1) / len(self.times)
 
+    def reached(self) -> int:
+        """How many of the times every replica has reached."""
+        return int(self._taken.min())
+
     def counts(self) -> Array:
-        """Shape (replicas, times, species), up to the last time that every replica has reached."""
-        return self._counts.reshape(-1, *self._counts.shape[2:])[
-            : self.replicas, : self._taken.min()
-        ]
+        """Shape (replicas, times reached, species)."""
+        return self._counts.reshape(-1, *self._counts.shape[2:])[: self.replicas, : self.reached()]
 
     def turns(self) -> Array:
         """Net anticlockwise crossings of `cut_crossed`'s ray, with shape (replicas, times)."""
-        return self._turns.reshape(self._taken.size, -1)[: self.replicas, : self._taken.min()]
+        return self._turns.reshape(self._taken.size, -1)[: self.replicas, : self.reached()]
 
 
 @inline

@@ -25,6 +25,8 @@ SAMPLING = 0.15
 # A record of this many correlation times blurs the peak by under 2%.
 CORRELATION_TIMES = 30
 SHORTEST_RECORD, LONGEST_RECORD = 512, 4096
+# Something is drawn from this many samples on, which span a turn and a half.
+FIRST_GLIMPSE = 64
 UNKNOWN = dict.fromkeys(("variance", "stderr", "peak", "peak_stderr"))
 UNSETTLED = (
     "The variance was still changing, so the population has not reached its stationary state. "
@@ -114,7 +116,7 @@ class Recording:
     absorbed: bool = False
 
     def answers(self, replicas: int, records: int, seed: int) -> Iterator[Answer]:
-        tempo, elapsed = self.tempo, 0.0
+        tempo, elapsed, glimpse = self.tempo, 0.0, FIRST_GLIMPSE
         measured = Fluctuations(replicas, tempo.length, tempo.step)
         answer = Answer(UNKNOWN, status="running")
         for record in range(-1, records):
@@ -123,6 +125,9 @@ class Recording:
             sources = streams(seed, whole_batches(replicas), record)
             samples = Samples(self.process, self.state, sources, times)
             for progress in rounds([samples]):
+                if record == 0 and samples.reached() >= glimpse:
+                    answer = self._glimpse(samples, replicas)
+                    glimpse = 2 * samples.reached()
                 done = (elapsed + progress * times[-1]) / tempo.duration(records)
                 yield replace(answer, progress=done)
             counts = samples.counts()
@@ -130,10 +135,19 @@ class Recording:
             self.clamped |= bool(samples.clamps)
             self.absorbed |= bool(np.isinf(samples.batches["due"]).any())
             if record >= 0:
-                signal = counts[:replicas, :, self.species] * self.unit
-                measured.add(signal - (signal.mean() if self.mean is None else self.mean))
+                measured.add(self._signal(counts[:replicas]))
                 answer = self._estimates(measured)
         yield replace(answer, status="done", progress=1)
+
+    def _signal(self, counts: Array) -> Array:
+        signal = counts[:, :, self.species] * self.unit
+        return signal - (signal.mean() if self.mean is None else self.mean)
+
+    def _glimpse(self, samples: Samples, replicas: int) -> Answer:
+        """From part of the first record. Its peak has the window's width, so no number is given."""
+        measured = Fluctuations(replicas, samples.reached(), self.tempo.step)
+        measured.add(self._signal(samples.counts()[:replicas]))
+        return replace(self._estimates(measured), summary=UNKNOWN)
 
     def _estimates(self, measured: Fluctuations) -> Answer:
         band = measured.frequencies <= self.tempo.band
