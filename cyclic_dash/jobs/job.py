@@ -22,6 +22,8 @@ from cyclic_dash.studies.study import Answer
 log = logging.getLogger(__name__)
 
 State = Literal["sent", "turned away", "waiting", "running", "dropped", "finished", "failed"]
+# Whether the watcher still waits for its first result.
+Lease = Literal["pressing", "patient"]
 
 LEASE_SECONDS = 5.0
 # A tab that has been hidden for long polls once a minute.
@@ -64,6 +66,11 @@ class Job:
         return f"The computation failed ({type(error).__name__}: {str(error)[:200]})."
 
     @property
+    def kind(self) -> str:
+        """Jobs of one kind take about as long as each other."""
+        return f"{self.study} {self.params.get('method', '')}"
+
+    @property
     def lease(self) -> str:
         return f"lease:{self.key}"
 
@@ -94,8 +101,9 @@ def long_lease(key: str) -> str:
     return f"hidden:{key}"
 
 
-def is_watched(store: Store, job: Job) -> bool:
-    return bool(store.get(job.lease) or store.get(long_lease(job.key)))
+def lease_on(store: Store, job: Job) -> Lease | None:
+    lease: Lease | None = store.get(job.lease) or store.get(long_lease(job.key))
+    return lease
 
 
 def latest(store: Store, job: Job) -> Snapshot | None:

@@ -15,7 +15,7 @@ from typing import Any
 
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
-from cyclic_dash.jobs.job import HIDDEN_SECONDS, Job
+from cyclic_dash.jobs.job import HIDDEN_SECONDS, Job, Lease
 from cyclic_dash.jobs.queue import Queue
 from cyclic_dash.jobs.store import StoreError
 
@@ -29,6 +29,9 @@ class Watch:
     jobs: dict[str, Job] = field(default_factory=dict)
     # The revision of each job that the page already has.
     sent: dict[str, str] = field(default_factory=dict)
+    # The jobs that had nothing to draw at first. It presses until one of them has.
+    blank: set[str] = field(default_factory=set)
+    lease: Lease = "pressing"
     written: float = field(default_factory=time.time)
 
     def is_ageing(self) -> bool:

@@ -11,6 +11,7 @@ from cyclic_dash.jobs.job import (
     HIDDEN_SECONDS,
     LEASE_SECONDS,
     Job,
+    Lease,
     Snapshot,
     latest,
     long_lease,
@@ -48,12 +49,12 @@ class Queue:
     def peek(self, job: Job) -> Snapshot | None:
         return latest(self.store, job)
 
-    def poll(self, job: Job, visitor: str) -> Snapshot:
+    def poll(self, job: Job, visitor: str, lease: Lease = "pressing") -> Snapshot:
         """The job's latest state. This renews its lease, and starts it if nobody is running it."""
         snapshot = self.peek(job)
         if snapshot and snapshot.ended:
             return snapshot
-        self.store.set(job.lease, True, LEASE_SECONDS)
+        self.store.set(job.lease, lease, LEASE_SECONDS)
         if snapshot and self._in_hand(snapshot):
             return snapshot
         if self.store.get(job.claim) or not self.store.add(job.claim, True, CLAIM_SECONDS):
@@ -71,9 +72,9 @@ class Queue:
     def keep(self, key: str, *, hidden: bool) -> None:
         """For a tab that is hidden, and then for one that is seen again or closed."""
         if hidden:
-            self.store.set(long_lease(key), True, HIDDEN_SECONDS)
+            self.store.set(long_lease(key), "patient", HIDDEN_SECONDS)
         elif self.store.get(long_lease(key)):
-            self.store.set(long_lease(key), True, LEASE_SECONDS)
+            self.store.set(long_lease(key), "patient", LEASE_SECONDS)
 
     def incident(self) -> str:
         """What has just gone wrong with the store, if anything."""

@@ -1,22 +1,25 @@
 """Runs jobs on threads, one step of a study at a time, sharing the cores fairly among visitors.
 
 The next turn goes to a visitor who has seen nothing yet, or else to the one who has used least time
-lately. Forking for each job, as Dash's own manager does, hangs under
-a threaded server.
+lately. Forking for each job, as Dash's own manager does, hangs under a threaded server.
+
+Turns are timed in processor seconds. A crowd's requests leave this process a fraction of a core,
+and by the wall clock every job would then seem long.
 """
 
 import contextlib
 import logging
 import math
+import platform
 import threading
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Generator
 from dataclasses import dataclass, field, replace
 
 from cyclic_dash import settings
 from cyclic_dash.jobs.apart import FailedApart, answers_apart
-from cyclic_dash.jobs.job import Job, Snapshot, State, is_watched, publish
+from cyclic_dash.jobs.job import Job, Snapshot, State, lease_on, publish
 from cyclic_dash.jobs.memory import trim_heap
 from cyclic_dash.jobs.pulse import Pulse
 from cyclic_dash.jobs.store import Store, StoreError
@@ -32,9 +35,9 @@ LONG_TURN = 0.5
 SPARE_THREADS = 4
 # A job goes ahead of the others for this long at most, until it has something to show. A second
 # that it is expected to need for that counts as much as arriving this many seconds later.
-PRESSING_SECONDS, HASTE = 1.5, 2.0
-# And so does belonging to a visitor who has something else to look at.
-SECOND_SIGHT = 5.0
+PRESSING_SECONDS, HASTE = 3.0, 2.0
+# By then a page has heard of a result. Whoever still presses for a shared job has had no other.
+NEWS_SECONDS = 3.0
 # Time used counts for 1/e as much after this many seconds.
 MEMORY = 20.0
 # A job without a lease is parked at once. It is dropped if nobody has asked for it by then.
@@ -42,6 +45,7 @@ GRACE = 2.0
 # One that runs apart goes on using a core meanwhile.
 GRACE_APART = 0.5
 TICK = 0.2
+BEHIND, BEHIND_SECONDS = f"behind:{platform.node()}", 1.0
 
 
 @dataclass(eq=False)
@@ -52,9 +56,9 @@ class _Task:
     owner_pulse: str
     answers: Generator[Answer | None, None, None]
     arrived: float = field(default_factory=time.monotonic)
-    # Whether it has had something to show, and whether its visitor has had nothing since it came.
+    # Whether it has had something to show, and when another job gave its visitor something to see.
     shown: bool = False
-    pressing: bool = True
+    eased_at: float | None = None
     apart: bool = False
     answer: Answer | None = None
     spent: float = 0.0
@@ -63,6 +67,10 @@ class _Task:
     parked_at: float | None = None
     # How it ended. It stays until the store has taken this, or its watchers would wait for ever.
     ending: Snapshot | None = None
+
+    @property
+    def pressing(self) -> bool:
+        return not (self.shown or self.eased_at or self.parked_at)
 
     def snapshot(self, state: State) -> Snapshot:
         return Snapshot(state, self.answer, restarted=self.restarted, owner_pulse=self.owner_pulse)
@@ -81,7 +89,8 @@ class Scheduler:
         self._used: dict[str, float] = defaultdict(float)
         self._seconds_to_show: dict[str, float] = {}
         self._changed = threading.Condition()
-        self._started = self._closed = self._untrimmed = False
+        self._turns = 0
+        self._started = self._closed = self._untrimmed = self._giving_way = False
 
     def submit(self, job: Job, visitor: str, restarted: bool) -> None:
         """Take the job on, or turn it away. A watcher's poll offers it again a little later."""
@@ -130,9 +139,9 @@ class Scheduler:
                 log.error("%s", error)
                 time.sleep(TICK)
             with self._changed:
-                elapsed = time.monotonic() - began
-                task.spent += elapsed
-                self._used[task.visitor] += elapsed
+                self._used[task.visitor] += time.monotonic() - began
+                task.spent += (time.process_time() - (task.turn_began or 0)) / self._turns
+                self._turns -= 1
                 task.turn_began = None
                 self._note_progress(task)
 
@@ -140,45 +149,48 @@ class Scheduler:
         with self._changed:
             while not self._closed:
                 if task := self._most_deserving():
-                    task.turn_began = time.monotonic()
+                    task.turn_began = time.process_time()
+                    self._turns += 1
                     return task
                 self._changed.wait()
         return None
 
     def _most_deserving(self) -> _Task | None:
-        tasks, now = self._tasks.values(), time.monotonic()
+        tasks, now = self._tasks.values(), time.process_time()
         turns = [(task.visitor, task.turn_began) for task in tasks if task.turn_began is not None]
         if sum(now - began < LONG_TURN for _, began in turns) >= self._slots:
             return None
-        busy = [visitor for visitor, _ in turns]
+        busy = Counter(visitor for visitor, _ in turns)
         ready = [
             task
             for task in tasks
             if task.turn_began is None
             and task.parked_at is None
             and task.ending is None
-            and busy.count(task.visitor) < TURNS_PER_VISITOR
+            and (task.pressing or not self._giving_way)
+            and busy[task.visitor] < TURNS_PER_VISITOR
         ]
-        return min(ready, key=self._rank, default=None)
+        return min(ready, key=lambda task: self._rank(task, busy[task.visitor]), default=None)
 
-    def _rank(self, task: _Task) -> tuple[float, ...]:
+    def _rank(self, task: _Task, beside: int) -> tuple[float, ...]:
         """Everyone sees something before anyone sees more, and sees their quickest job first."""
         if task.shown:
-            return 1, self._used[task.visitor], task.spent
-        expected = self._seconds_to_show.get(task.job.study, 0.1)
-        return 0, task.arrived + HASTE * expected + SECOND_SIGHT * (not task.pressing)
+            return 2, self._used[task.visitor], task.spent
+        expected = max(self._seconds_to_show.get(task.job.kind, 0.1), task.spent)
+        return bool(beside) or not task.pressing, task.arrived + HASTE * expected
 
     def _note_progress(self, task: _Task) -> None:
         shows = task.answer and (task.answer.tables or task.answer.final)
-        if not task.shown and (shows or task.spent > PRESSING_SECONDS):
+        if not task.shown and (shows or task.apart or task.spent > PRESSING_SECONDS):
             task.shown = True
-            usual = self._seconds_to_show.get(task.job.study, task.spent)
-            self._seconds_to_show[task.job.study] = 0.8 * usual + 0.2 * task.spent
+            usual = self._seconds_to_show.get(task.job.kind, task.spent)
+            self._seconds_to_show[task.job.kind] = 0.8 * usual + 0.2 * task.spent
             for each in self._tasks.values():
-                each.pressing &= each.visitor != task.visitor
+                if each.visitor == task.visitor:
+                    each.eased_at = time.monotonic()
 
     def _step(self, task: _Task) -> None:
-        if not is_watched(self._store, task.job):
+        if not lease_on(self._store, task.job):
             task.parked_at = time.monotonic()
             return
         try:
@@ -221,6 +233,7 @@ class Scheduler:
             time.sleep(TICK)
             try:
                 self._review_idle_tasks()
+                self._give_way_if_needed()
             except StoreError as error:
                 log.error("%s", error)
             if self._untrimmed:
@@ -239,12 +252,23 @@ class Scheduler:
         for task in idle:
             if task.ending:
                 self._end(task, task.ending.state)
-            elif is_watched(self._store, task.job):
+            elif lease := lease_on(self._store, task.job):
                 task.parked_at = None
+                if lease == "pressing" and task.eased_at and _age(task.eased_at) > NEWS_SECONDS:
+                    task.eased_at = None
             elif task.parked_at is None:
                 task.parked_at = time.monotonic()
             elif _age(task.parked_at) > (GRACE_APART if task.apart else GRACE):
                 self._end(task, "dropped")
+
+    def _give_way_if_needed(self) -> None:
+        """While any process on the machine is behind with first results, all do nothing else."""
+        self._giving_way = False
+        with self._changed:
+            tasks = [task for task in self._tasks.values() if task.pressing and not task.spent]
+        if any(task.turn_began is None and _age(task.arrived) > BEHIND_SECONDS for task in tasks):
+            self._store.set(BEHIND, True, 3 * TICK)
+        self._giving_way = bool(self._tasks and self._store.get(BEHIND))
 
 
 def _age(moment: float) -> float:

@@ -9,8 +9,8 @@ from cyclic_dash.jobs.job import Job, Snapshot
 QUICK_SECONDS = 0.12
 # A lone visitor makes fewer callbacks than this in a second.
 CROWD = 25
-# In a crowd, quick studies get this share of the time. The rest go to the queue, which is fair, and
-# which drops those that a slider has already passed.
+# In a crowd, quick studies get this share of the time, and less as it grows. The rest go to the
+# queue, which is fair, and which drops those that a slider has already passed.
 SHARE_IN_A_CROWD = 0.12
 MEMORY_SECONDS = 2.0
 
@@ -38,7 +38,8 @@ def is_crowded() -> bool:
 
 
 def is_affordable() -> bool:
-    return not is_crowded() or _spent.add() < SHARE_IN_A_CROWD
+    crowding = callbacks.add() / CROWD
+    return crowding < 1 or _spent.add() < SHARE_IN_A_CROWD / crowding**2
 
 
 def compute_now(job: Job, patience: float = QUICK_SECONDS) -> Snapshot:

@@ -2,6 +2,7 @@
 
 import logging
 import mimetypes
+import threading
 import time
 from collections.abc import Sequence
 
@@ -17,6 +18,8 @@ log = logging.getLogger(__name__)
 
 LARGEST_REQUEST = 2**21
 SLOW_SECONDS = 2.0
+# More callbacks at once only pass the interpreter to and fro. Others start beside a stuck one.
+CALLBACKS_AT_ONCE, LONGEST_WAIT_SECONDS = 2, 0.5
 # Python asks the system for these, and some Windows registries answer text/plain.
 MEDIA_TYPES = {
     ".js": "text/javascript",
@@ -57,9 +60,18 @@ def configure(server: Flask, script_hashes: Sequence[str]) -> None:
         "Permissions-Policy": "camera=(), microphone=(), geolocation=()",
     }
 
+    callbacks = threading.Semaphore(CALLBACKS_AT_ONCE)
+
     @server.before_request
-    def start_clock() -> None:
+    def start() -> None:
         g.began = time.monotonic()
+        if request.path.endswith("/_dash-update-component"):
+            g.admitted = callbacks.acquire(timeout=LONGEST_WAIT_SECONDS)
+
+    @server.teardown_request
+    def admit_the_next(error: BaseException | None) -> None:
+        if g.pop("admitted", False):
+            callbacks.release()
 
     @server.after_request
     def finish(response: Response) -> Response:

@@ -1,5 +1,6 @@
 """The background callback: at each poll, it draws whatever is new in a view's long jobs."""
 
+from functools import lru_cache
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -12,7 +13,7 @@ from cyclic_dash.web import quick
 from cyclic_dash.web.links import LONGEST_QUERY, open_link
 from cyclic_dash.web.pages import PAGES
 from cyclic_dash.web.scenes import report
-from cyclic_dash.web.state import read_state
+from cyclic_dash.web.state import State, read_state
 
 # By the store that starts the callback. A crowd asks through the second, since polls are the
 # larger part of its load.
@@ -30,12 +31,17 @@ class Ask(BaseModel):
     feeds: list[str]
 
 
+@lru_cache(maxsize=512)
+def _state_at(page: str, query: str) -> State:
+    opened = open_link(PAGES[page], query)
+    return read_state(opened.view, opened.given)
+
+
 def look(queue: Queue, watch: Watch) -> dict[str, Any]:
     quick.callbacks.add(1)
     try:
         ask = Ask.model_validate(watch.argument)
-        opened = open_link(PAGES[ask.page], ask.query)
-        state = read_state(opened.view, opened.given)
+        state = _state_at(ask.page, ask.query)
     except (ValueError, KeyError) as error:
         watch.jobs = {}
         return {"id": None, "feeds": [], "problem": f"The request was refused: {error}"[:400]}
@@ -52,14 +58,18 @@ def look(queue: Queue, watch: Watch) -> dict[str, Any]:
     for feed in state.feeds():
         if job := watch.jobs.get(feed.name):
             try:
-                snapshot = (
-                    queue.poll(job, ask.visitor) if job.key in admitted else Snapshot("waiting")
-                )
+                snapshot = Snapshot("waiting")
+                if job.key in admitted:
+                    snapshot = queue.poll(job, ask.visitor, watch.lease)
             except StoreError as error:
                 snapshot = Snapshot("failed", reason=str(error))
             new = watch.sent.get(feed.name) != snapshot.revision
             each = report(feed, job, snapshot, state.values, drawn=new)
             reports.append({"name": feed.name, **each})
+            if feed.name not in watch.sent and "scene" not in each:
+                watch.blank.add(feed.name)
+            elif feed.name in watch.blank and "scene" in each:
+                watch.lease = "patient"
             watch.sent[feed.name] = snapshot.revision
             if each["state"] in ("finished", "failed"):
                 del watch.jobs[feed.name]

@@ -30,7 +30,8 @@ def steps(monkeypatch):
         for step in range(1, abs(length) + 1):
             time.sleep(0.01)
             taken[job.study] += 1
-            yield Answer({"step": step}, status="done" if step == length else "running")
+            tables = {"steps": {"step": [step]}} if not job.study.startswith("late") else {}
+            yield Answer({"step": step}, tables, "done" if step == length else "running")
         raise ZeroDivisionError("on purpose")
 
     monkeypatch.setattr(Job, "answers", answers)
@@ -79,6 +80,34 @@ def test_a_visitor_with_many_jobs_gets_no_more_time_than_one_with_one(new_queue,
     wait_until(lambda: state_of_modest_job() == "finished")
     # Turns shared equally among jobs would have given the greedy visitor 360 steps.
     assert steps.total() - steps["modest"] < 180
+
+
+def test_a_first_result_goes_ahead_of_a_job_that_has_one(new_queue, steps):
+    queue, late = new_queue(), job("late", 100)
+    poll_until(queue, job("drawn"), "running")
+    poll_until(queue, late, "running", "another")
+    before = steps["drawn"]
+    wait_until(lambda: queue.poll(job("drawn"), "someone") and queue.poll(late, "another").ended)
+    # Equal shares would have given it 100 steps.
+    assert steps["drawn"] - before < 50
+
+
+def test_a_process_gives_way_while_another_is_behind(new_queue, steps, monkeypatch):
+    monkeypatch.setattr(scheduler, "BEHIND_SECONDS", 0)
+    ahead, behind = new_queue(), new_queue()
+    poll_until(ahead, job("drawn"), "running")
+
+    def stands_still():
+        before = steps["drawn"]
+        for k in range(2):
+            behind.poll(job(f"late {k}"), str(k))
+        ahead.poll(job("drawn"), "someone")
+        time.sleep(0.3)
+        return steps["drawn"] == before
+
+    wait_until(stands_still)
+    behind.close()
+    wait_until(lambda: not stands_still())
 
 
 def test_a_full_queue_turns_a_job_away_until_there_is_room(new_queue, monkeypatch):
