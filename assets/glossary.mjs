@@ -103,7 +103,9 @@ export function explain(target, text) {
 
 /** @param {Element} view */
 export function listTerms(view) {
-  const places = view.querySelectorAll(".plot, .control:not([hidden]), .readout, #notes");
+  const places = view.querySelectorAll(
+    ".plot, .control:not([hidden], #control-model), .readout, #notes",
+  );
   const text = [...places].map((each) => each.textContent).join(" ");
   const used = TERMS.slice(0, 6).filter(([, pattern]) => pattern.test(text));
   const list = view.querySelector("#terms");

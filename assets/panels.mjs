@@ -69,6 +69,7 @@ async function drawFigure(plot, figures, revision, onClick) {
   }
   // In a triangle, pointer.mjs gives the shares in place of the plane's coordinates.
   if (layout.meta?.corners) for (const trace of data) if (!trace.hovertemplate) trace.hoverinfo = "skip";
+  if (layout.meta?.corners && !hasRoomForLegend(plot, data)) layout.showlegend = false;
   if (isLarge(plot)) layout.margin = Object.fromEntries(Object.entries({ t: 28, ...layout.margin }).map(([side, size]) => [side, 1.6 * size]));
   Object.assign(layout, plot.clientWidth < NARROW_PIXELS && narrow, sizeOf(plot), {
     template: template(plot.clientWidth, isLarge(plot)),
@@ -81,6 +82,12 @@ async function drawFigure(plot, figures, revision, onClick) {
   const drawing = redraw(plot, themed(data), themed(layout));
   if (first && onClick) plot.on("plotly_click", (event) => isEcho() || onClick(clickOf(event)));
   await drawing;
+}
+
+/** In the corner beside a triangle's apex. */
+function hasRoomForLegend(plot, traces) {
+  const entries = traces.filter(({ name, showlegend }) => name && showlegend !== false).length;
+  return Math.min(plot.clientWidth, plot.clientHeight) > 200 + 25 * entries;
 }
 
 let touchedAt = -Infinity;

@@ -157,6 +157,7 @@ export function mount({ root, edit }) {
   for (const saver of root.querySelectorAll("[data-saves]")) saver.onclick = save;
   const stopWatchingTheme = onThemeChange(() => {
     screen.recolour();
+    plots.redraw();
     if (reel.shown) screen.draw(reel.shown);
   });
 

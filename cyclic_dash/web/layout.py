@@ -29,6 +29,7 @@ def view_id(page: Page, view: View[Any]) -> str:
 
 
 def view_layout(page: Page, view: View[Any], values: Params) -> Component:
+    explain = html.Button("Explanations ↓", id="explain", className="plain aside")
     stage = [
         *_tabs(page, view),
         html.Div([html.P(id="finding", className="finding"), _vote()], className="headline"),
@@ -52,8 +53,7 @@ def view_layout(page: Page, view: View[Any], values: Params) -> Component:
                 html.Span(id="status", role="status"),
                 html.Button("Stop", id="stop", className="button", hidden=True),
                 html.Ul(id="notes"),
-                html.Span(id="terms"),
-                html.Button("Explanations ↓", id="explain", className="plain aside"),
+                html.Span([html.Span(id="terms"), explain], className="cues"),
             ],
             className="footer",
         ),

@@ -40,7 +40,7 @@ def corner_names(corners: Array, colours: Sequence[tuple[str, str]]) -> Trace:
     """A trace, because plotly takes several times as long over annotations."""
     outwards = corners - corners.mean(axis=1, keepdims=True)
     names = figures.line([], [], mode="text", textposition=[*map(_side, outwards.T)])
-    names |= dict(zip("xyz", corners + 0.07 * outwards, strict=False))
+    names |= dict(zip("xyz", corners + 0.1 * outwards, strict=False))
     if len(corners) == 3:
         # WebGL's text has one colour.
         font = {"color": [colour for _, colour in colours], "weight": "bold"}
@@ -52,7 +52,7 @@ def corner_names(corners: Array, colours: Sequence[tuple[str, str]]) -> Trace:
 def _side(outwards: Array) -> str:
     across, up = outwards[[0, -1]]
     if len(outwards) == 2 and abs(across) > 3.5 * abs(up):
-        return "middle right" if across > 0 else "middle left"
+        return "top right" if across > 0 else "top left"
     return "top center" if up > 0 else "bottom center"
 
 

@@ -12,6 +12,8 @@ STEPS = 200
 ZERO_ZONE = 1
 # Within this many positions of a critical value, the slider takes that value exactly.
 SNAP = 1
+# The width of a label's letter, in positions.
+LETTER = 7
 
 
 def sliding(params: type[Params]) -> dict[str, Number]:
@@ -56,11 +58,16 @@ def value_at(field: Number, position: int, marks: Mapping[str, float]) -> float:
 
 
 def marks_of(field: Number, marks: Mapping[str, float]) -> list[dict[str, Any]]:
-    """The marks in the form that the slider takes."""
-    return [
-        {"value": position_of(field, value), "label": label}
-        for label, value in _within_range(field, marks).items()
-    ]
+    """The marks in the form that the slider takes. One that is too near another has no label."""
+    placed: list[dict[str, Any]] = []
+    for label, value in _within_range(field, marks).items():
+        position = position_of(field, value)
+        clear = all(
+            abs(position - each["value"]) > LETTER * (len(label) + len(each["label"])) / 2
+            for each in placed
+        )
+        placed.append({"value": position, "label": label * clear})
+    return placed
 
 
 def _within_range(field: Number, marks: Mapping[str, float]) -> dict[str, float]:

@@ -5,7 +5,7 @@ import numpy as np
 from cyclic_dash.studies import wording
 from cyclic_dash.studies.study import Answer, Table
 from cyclic_dash.web import figures
-from cyclic_dash.web.figures import INK, SERIES, Trace
+from cyclic_dash.web.figures import INK, SERIES, SIMULATED, Trace
 from cyclic_dash.web.page import Content
 
 THEORIES = {"lna": ("linear noise", INK, "solid"), "master": ("exact", SERIES[3], "dash")}
@@ -33,11 +33,13 @@ def panels(method: str, answer: Answer) -> dict[str, Content]:
         table = answer.tables[name]
         if method in THEORIES:
             title, colour, dash = THEORIES[method]
-            trace = figures.line(table[x], table[y], title, colour=colour, dash=dash)
+            traces = [figures.line(table[x], table[y], title, colour=colour, dash=dash)]
         else:
-            trace = dots(table, (x, y, "stderr"), "simulation", 40)
+            # A few dots to a turn would not show the turns.
+            thread = figures.line(table[x], table[y], colour=SIMULATED, width=1, opacity=0.5)
+            traces = [thread, dots(table, (x, y, "stderr"), "simulation", 40)]
         xaxis = figures.axis(across, span=(0, table[x][-1]))
-        return figures.figure([trace], xaxis=xaxis, yaxis=up, caption="", **layout)
+        return figures.figure(traces, xaxis=xaxis, yaxis=up, caption="", **layout)
 
     marks: Content = {}
     if method == "lna" and (peak := answer.summary["peak"]):

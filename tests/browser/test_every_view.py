@@ -71,3 +71,12 @@ def test_the_plots_take_the_systems_dark_theme(browser, server):
     set_theme(dashboard.page, "light")
     expect(plot).to_have_css("background-color", "rgb(255, 255, 255)")
     dashboard.context.close()
+
+
+def test_a_paused_lattices_plots_follow_the_theme(dashboard):
+    page = dashboard.open("lattice?L=16&skip=0").page
+    ground = page.locator("#panel-series .main-svg").first
+    expect(ground).to_have_css("background-color", "rgb(255, 255, 255)")
+    set_theme(page, "dark")
+    expect(ground).not_to_have_css("background-color", "rgb(255, 255, 255)")
+    set_theme(page, "light")

@@ -14,6 +14,9 @@ def test_an_enlarged_panel_keeps_its_axis_and_its_sliders_when_zoomed(dashboard)
     zoomed = {name: length * 2 // 3 for name, length in PROJECTOR.items()}
     page.set_viewport_size(zoomed)
     page.evaluate("document.documentElement.requestFullscreen = null")
+    expect(page.locator("#panel-sweep .xtitle")).to_be_in_viewport(ratio=1)
+    expect(page.get_by_role("link", name="Validation").first).to_be_in_viewport(ratio=1)
+    assert page.locator("#panel-sweep").bounding_box()["width"] > 0.6 * zoomed["width"]
     page.locator(".enlarge").first.click()
     expect(page.locator(".enlarged .xtitle")).to_be_in_viewport(ratio=1)
     slider = dashboard.control("N").get_by_role("slider")

@@ -119,7 +119,7 @@ def _eigenvalues(answer: Answer) -> Content:
     texts = [wording.complex_number(each) for each in real + 1j * imaginary]
     return figures.figure(
         [figures.points(real, imaginary, colour=figures.SERIES[1], **figures.hover(texts))],
-        caption=f"Eigenvalues: {texts[0].replace(' + ', ' ± ')}, …",
+        caption=f"Eigenvalues, led by {texts[0].replace(' + ', ' ± ')}",
         xaxis=figures.axis("real part", rangemode="tozero"),
         yaxis=figures.axis("imaginary part"),
         shapes=[figures.upright(0)],

@@ -29,7 +29,7 @@ AXES = {
 }
 # A population whose master equation is solved at once.
 SMALL = 256
-KEY = {"I": "as the ODE", "II": "slowed", "III": "awaits a mutant"}
+KEY = {"I": "like the\nODE", "II": "noise\nmatters", "III": "awaits a\nmutant"}
 
 
 class PeriodControls(period.PeriodParams, period_sweep.PeriodSweepParams):
@@ -81,8 +81,8 @@ def _whole_figure(answer: Answer, values: PeriodControls, points: Iterator[Trace
         yaxis=_period_axis(answer, values),
         shapes=regions,
         annotations=names,
-        legend={"orientation": "v", "x": 1, "xanchor": "right", "y": 0.86, "yanchor": "top"},
-        narrow={"legend": {}},
+        legend={"orientation": "v", "x": 1, "xanchor": "right", "y": 0.8, "yanchor": "top"},
+        narrow={"legend": {"font": {"size": 11}, "tracegroupgap": 0}},
         margin={"t": 8},
     )
     return Scene({"sweep": plot})
@@ -139,7 +139,9 @@ def _period_axis(answer: Answer, values: PeriodControls) -> Content:
         return figures.axis("period", span=(0, highest))
     waits = values.method not in ("ode", "phase")
     waiting = period_laws.waiting_law(min(values.sizes()), values.mu_min) * waits
-    span = (known.min(initial=10) / 1.5, 2.2 * max(known.max(initial=30), float(waiting)))
+    span = (known.min(initial=10) / 1.5, max(known.max(initial=30), float(waiting)))
+    # The regions' names take the top fifth.
+    span = (span[0], span[1] * max(span[1] / span[0], 20) ** 0.25)
     return figures.axis("period", log=True, span=span)
 
 
@@ -153,7 +155,7 @@ def _regions(
     names = []
     for name, (left, right) in extents.items():
         left, right = max(left, span[0]), min(right, span[1])
-        if right > 2 * left:
+        if math.log(max(right / left, 1)) > 0.1 * math.log(span[1] / span[0]):
             place = math.log10(left * right) / 2
             names.append(
                 figures.label(place, 1, bold(name, f"\n{KEY[name]}"), yref="paper", yanchor="top")
@@ -161,7 +163,7 @@ def _regions(
     if span[0] < middle < span[1]:
         at_foot = {"yref": "paper", "yanchor": "bottom", "xanchor": "right"}
         names.append(figures.label(math.log10(middle), 0, "μN ln N = 1", colour=MUTED, **at_foot))
-    return [figures.band(low, high), figures.upright(middle, top=0.95)], names
+    return [figures.band(low, high), figures.upright(middle, top=0.8)], names
 
 
 def draw_chosen(answer: Answer, values: PeriodControls) -> Scene:
