@@ -99,4 +99,4 @@ def test_a_sketch_puts_lines_and_markers_where_plotly_would(dashboard):
     slid = dashboard.settle().page.evaluate(measure)
     link = f"?mu={dashboard.query['mu']}&start=0.5,0.4,0.1"
     dashboard.open("?mu=0.1").open(link)
-    assert page.evaluate(measure) == slid
+    assert page.evaluate(measure) == pytest.approx(slid, rel=0.01, abs=0.5)

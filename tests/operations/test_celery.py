@@ -3,8 +3,6 @@
 import contextlib
 import json
 
-import psutil
-
 from cyclic_dash.web.links import link_to
 from cyclic_dash.web.pages import PAGES
 from tests.support.server import COMMAND, Server, environment, free_port, running, wait_until
@@ -29,17 +27,18 @@ def test_no_worker_then_two_workers_then_one_killed(redis_server, linux, tmp_pat
         visitor.open(long_run(1))
         assert all("No worker" in feed["reason"] for feed in visitor.finish().values())
 
-        logs = [tmp_path / f"worker{k}.log" for k in range(2)]
-        workers = [
-            stack.enter_context(
-                running([*COMMAND, "worker"], log, env=environment(redis_url=url, threads=1))
-            )
-            for log in logs
-        ]
-        wait_until(lambda: all("is ready" in log.read_text() for log in logs))
+        def start_worker(name):
+            log, env = tmp_path / f"{name}.log", environment(redis_url=url, threads=1)
+            worker = stack.enter_context(running([*COMMAND, "worker"], log, env=env))
+            wait_until(lambda: "is ready" in log.read_text())
+            return worker
+
+        doomed = start_worker("first")
         visitor.open(long_run(2))
         visitor.poll_until(all_running)
-        max(workers, key=lambda worker: psutil.Process(worker.pid).num_threads()).kill()
+        start_worker("second")
+        visitor.poll_until(all_running)
+        doomed.kill()
         visitor.poll_until(
             lambda feeds: all_running(feeds) and any(f["restarted"] for f in feeds.values())
         )

@@ -124,14 +124,17 @@ def test_the_longest_sum_does_not_recurse():
 
 
 def test_a_model_leaves_nothing_behind():
-    gc.collect()
-    before = len(expression._living)
-    for k in range(20):
-        model = read_model(f"A{k} -> B; {k + 0.123}*A{k}^2; A{k} = 1")
-        assert model.jacobian(model.start, ())[1, 0] == 2 * (k + 0.123)
-    del model
-    gc.collect()
-    assert len(expression._living) <= before
+    def living_after(numbers):
+        for k in numbers:
+            model = read_model(f"A{k} -> B; {k + 0.123}*A{k}^2; A{k} = 1")
+            assert model.jacobian(model.start, ())[1, 0] == 2 * (k + 0.123)
+        del model
+        gc.collect()
+        return len(expression._living)
+
+    # The latest few programs are kept.
+    before = living_after(range(40))
+    assert living_after(range(40, 80)) <= before
 
 
 @given(st.lists(st.lists(st.integers(-2, 2), min_size=5, max_size=5), max_size=6))
