@@ -19,7 +19,7 @@ from dataclasses import dataclass, field, replace
 
 from cyclic_dash import settings
 from cyclic_dash.jobs.apart import FailedApart, answers_apart
-from cyclic_dash.jobs.job import Job, Snapshot, State, lease_on, publish
+from cyclic_dash.jobs.job import Job, Lease, Snapshot, State, lease_on, publish
 from cyclic_dash.jobs.memory import trim_heap
 from cyclic_dash.jobs.pulse import Pulse
 from cyclic_dash.jobs.store import Store, StoreError
@@ -74,6 +74,13 @@ class _Task:
 
     def snapshot(self, state: State) -> Snapshot:
         return Snapshot(state, self.answer, restarted=self.restarted, owner_pulse=self.owner_pulse)
+
+    def heed(self, lease: Lease) -> None:
+        """The visitor's other jobs may be in other processes, and others may share this one."""
+        if lease == "patient":
+            self.eased_at = self.eased_at or time.monotonic()
+        elif self.eased_at and _age(self.eased_at) > NEWS_SECONDS:
+            self.eased_at = None
 
 
 class Scheduler:
@@ -254,8 +261,7 @@ class Scheduler:
                 self._end(task, task.ending.state)
             elif lease := lease_on(self._store, task.job):
                 task.parked_at = None
-                if lease == "pressing" and task.eased_at and _age(task.eased_at) > NEWS_SECONDS:
-                    task.eased_at = None
+                task.heed(lease)
             elif task.parked_at is None:
                 task.parked_at = time.monotonic()
             elif _age(task.parked_at) > (GRACE_APART if task.apart else GRACE):
