@@ -12,8 +12,8 @@ from benchmarks.harness import (
     duration,
     live_dashboard,
     median_seconds,
-    slider_seconds,
     timed_answers,
+    timed_slider,
 )
 from cyclic_dash.models.papers import MAY_LEONARD
 
@@ -62,6 +62,6 @@ def measure() -> Iterator[Row]:
     with live_dashboard() as (dashboard, _):
         for viewpoint in ("3d", "shares"):
             dashboard.open(f"bifurcation?portrait={viewpoint}&alpha=1.3")
-            seconds = slider_seconds(dashboard, "alpha")
+            taken = timed_slider(dashboard, "alpha")
             what = f"from a change of α to the redrawn portrait ({viewpoint}), in Chromium"
-            yield Row(what, duration(seconds), "150 ms")
+            yield Row(what, taken, "150 ms")

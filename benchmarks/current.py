@@ -9,8 +9,8 @@ from benchmarks.harness import (
     live_dashboard,
     median_seconds,
     run_command,
-    slider_seconds,
     timed_answers,
+    timed_slider,
 )
 from cyclic_dash.studies import wording
 
@@ -59,5 +59,5 @@ def measure() -> Iterator[Row]:
             ("the reductions, while the ring's other methods run", "current", "p1"),
             ("the linear theory, while the other methods run", "current?model=fixed-point", "r1"),
         ):
-            seconds = slider_seconds(dashboard.open(link, finished=False), slider)
-            yield Row(f"from a slider's move to {what}", duration(seconds), "100 ms")
+            taken = timed_slider(dashboard.open(link, finished=False), slider)
+            yield Row(f"from a slider's move to {what}", taken, "100 ms")

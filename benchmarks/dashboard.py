@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from unittest.mock import patch
 
-from benchmarks.harness import Row, duration, live_dashboard, megabytes, slider_seconds
+from benchmarks.harness import Row, duration, live_dashboard, megabytes, timed_slider
 from tests.support.browser import Dashboard, chromium
 from tests.support.server import Server
 
@@ -34,5 +34,5 @@ def measure() -> Iterator[Row]:
             "the server's memory after / and /period", f"{megabytes(server):.0f} MB", "450 MB"
         )
         for link, name in SLIDERS.items():
-            seconds = slider_seconds(dashboard.open(link), name)
-            yield Row(f"from a slider's move to the frame, on /{link}", duration(seconds), "100 ms")
+            taken = timed_slider(dashboard.open(link), name)
+            yield Row(f"from a slider's move to the frame, on /{link}", taken, "100 ms")

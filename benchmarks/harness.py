@@ -10,6 +10,8 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from cyclic_dash.studies.registry import find_study
 from cyclic_dash.studies.study import Answer
 from tests.support.browser import Dashboard, chromium
@@ -76,21 +78,27 @@ def megabytes(server: Server) -> float:
     return sum(process.memory_full_info().pss for process in server.processes()) / 2**20
 
 
-def timed_edit(
-    dashboard: Dashboard, event: str, edit: Callable[[], None], edits: int = 15
-) -> float:
-    """The median time from an edit's event to the end of the frame that shows its quick feeds."""
+def timed_edit(dashboard: Dashboard, event: str, edit: Callable[[], None], edits: int = 15) -> str:
+    """The median time from an edit's event to the end of the frame that shows its quick feeds.
+
+    Its parts are the browser's work before the request, the request, and the drawing.
+    """
     times = []
     for _ in range(edits):
         dashboard.page.evaluate(
             """(name) => { window.drawn = new Promise((resolve) => {
                 let began;
+                performance.clearResourceTimings();
                 addEventListener(name, (event) => (began ??= event.timeStamp), true);
                 const observer = new MutationObserver(() => {
                     if ("busy" in document.body.dataset) return;
                     observer.disconnect();
                     const painted = new MessageChannel();
-                    painted.port1.onmessage = () => resolve(performance.now() - began);
+                    painted.port1.onmessage = () => {
+                        const { startTime, responseEnd } = performance.getEntriesByType("resource")
+                            .find((each) => each.startTime > began && !/cacheKey/.test(each.name));
+                        resolve([began, startTime, responseEnd, performance.now()]);
+                    };
                     requestAnimationFrame(() => painted.port2.postMessage(null));
                 });
                 observer.observe(document.body, { attributeFilter: ["data-busy"] });
@@ -98,12 +106,13 @@ def timed_edit(
             event,
         )
         edit()
-        times.append(dashboard.page.evaluate("window.drawn") / 1000)
+        times.append(np.diff(dashboard.page.evaluate("window.drawn")))
         dashboard.page.wait_for_timeout(200)
-    return statistics.median(times)
+    parts = " + ".join(f"{each:.0f}" for each in np.median(times, axis=0))
+    return f"{np.median(np.sum(times, axis=1)):.0f} ms ({parts})"
 
 
-def slider_seconds(dashboard: Dashboard, name: str) -> float:
+def timed_slider(dashboard: Dashboard, name: str) -> str:
     slider = dashboard.control(name).get_by_role("slider")
     slider.focus()
     key = "ArrowLeft" if int(slider.get_attribute("aria-valuenow")) > 20 else "ArrowRight"

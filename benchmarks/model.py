@@ -47,19 +47,19 @@ def measure() -> Iterator[Row]:
 
     with live_dashboard() as (dashboard, _):
         editor = dashboard.open("model?model=brusselator").control("model").locator("textarea")
-        seconds = timed_edit(dashboard, "input", lambda: editor.fill(new_text()))
+        taken = timed_edit(dashboard, "input", lambda: editor.fill(new_text()))
     pause = f"{TYPING_MILLISECONDS} ms of it waiting for more typing"
-    yield Row("from its text to its flow on the page", f"{duration(seconds)}, {pause}", "300 ms")
+    yield Row("from its text to its flow on the page", f"{taken}, {pause}", "300 ms")
 
-    # Neither counts events. Both run the same process from the same start.
+    # Neither counts events. Both run the same process from the same start, for the same time.
     start = "rock=0.5,paper=0.25,scissors=0.25"
     text = CHECKOUT / "cyclic_dash/models/library/yang.txt"
     words = f"model-ensemble model=@{text} values=mu={MU},{start} N={N} runs=128"
     run_command(f"{words} t_end=0.01")
-    ours = 128 * 200 / run_command(f"{words} t_end=200", threads=1).seconds
-    theirs = PATH["t_end"] / median_seconds(with_rebop, 3)
+    ours = run_command(f"{words} t_end={PATH['t_end']}", threads=1).seconds / 128
+    theirs = median_seconds(with_rebop, 3)
     what = "Yang's model as text, in an exact ensemble on one core, start-up included"
-    yield Row(what, f"{ours / theirs:.1f}× rebop", "5×")
+    yield Row(what, f"{theirs / ours:.1f}× rebop", "5×")
 
     process, began = psutil.Process(), time.perf_counter()
     before = process.memory_info().rss

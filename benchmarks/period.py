@@ -79,11 +79,20 @@ def measure() -> Iterator[Row]:
     # The first run may compile.
     run("period", N=64)
     short = run_command("period N=16384 mu=1/216", threads=1)
-    one, two = (run_command(LONG, threads=k) for k in (1, 2))
-    rate = (one.summary["events"] - short.summary["events"]) / (one.seconds - short.seconds)
-    yield speed("`cyclic-dash run period` on one core, beyond a short run", rate, "16×")
-    yield speed("the same, start-up included", one.summary["events"] / one.seconds)
-    yield Row("two cores against one", f"{one.seconds / two.seconds:.2f}×", "1.8×")
+    ratios = []
+    # A shared machine's speed drifts, so rebop runs just before and after each command.
+    for _ in range(3):
+        before, one = median_seconds(with_rebop, 1), run_command(LONG, threads=1)
+        near = 2 * events / (before + median_seconds(with_rebop, 1))
+        two = run_command(LONG, threads=2)
+        rate = (one.summary["events"] - short.summary["events"]) / (one.seconds - short.seconds)
+        whole = one.summary["events"] / one.seconds
+        ratios.append((rate, rate / near, whole, whole / near, one.seconds / two.seconds))
+    rate, ratio, whole, whole_ratio, gain = np.median(ratios, axis=0)
+    what = "`cyclic-dash run period` on one core, beyond a short run"
+    yield Row(what, f"{rate / 1e6:.0f} M, {ratio:.1f}× rebop", "16×")
+    yield Row("the same, start-up included", f"{whole / 1e6:.0f} M, {whole_ratio:.1f}× rebop")
+    yield Row("two cores against one", f"{gain:.2f}×", "1.8×")
     with ThreadPoolExecutor(2) as pool:
         twins = max(each.seconds for each in pool.map(partial(run_command, threads=1), [LONG] * 2))
     yield Row(

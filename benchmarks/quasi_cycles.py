@@ -7,8 +7,8 @@ from benchmarks.harness import (
     duration,
     live_dashboard,
     median_seconds,
-    slider_seconds,
     timed_answers,
+    timed_slider,
 )
 from cyclic_dash import run
 
@@ -32,7 +32,5 @@ def measure() -> Iterator[Row]:
 
     with live_dashboard() as (dashboard, _):
         for name, link in CLOSED_FORMS.items():
-            seconds = slider_seconds(dashboard.open(link), "mu")
-            yield Row(
-                f"from a slider's move to the linear theory's {name}", duration(seconds), "100 ms"
-            )
+            taken = timed_slider(dashboard.open(link), "mu")
+            yield Row(f"from a slider's move to the linear theory's {name}", taken, "100 ms")
