@@ -113,6 +113,14 @@ def test_degenerate_games():
     assert play("0 -1 1; 1 0 -1; -1 1 0", mu=1e-6)["attractor"] == "fixed point"
 
 
+@pytest.mark.parametrize("loss", [1.03, 1.08, 1.09, 1.15, 1.3])
+def test_waits_that_lengthen_unevenly_are_heteroclinic(loss):
+    # With losses above wins the product of the shares falls for ever, and no corner attracts.
+    payoff = [np.roll([0, -loss, 1, -loss, 1], k).tolist() for k in range(5)]
+    found = play(payoff, start=[0.3, 0.25, 0.2, 0.15, 0.1])
+    assert (found["attractor"], found["n_stable"]) == ("heteroclinic cycle", 0)
+
+
 def test_two_populations():
     pennies = play("1 -1; -1 1", opponent="-1 1; 1 -1", start="0.501,0.499,0.5,0.5")
     assert (pennies["nash"], pennies["ess"]) == ([pytest.approx([0.5] * 4)], [])

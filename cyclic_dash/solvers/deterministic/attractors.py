@@ -77,7 +77,7 @@ class _Search:
         watch, due, since = self._watch, 0, 0.0
         found, allowed = self._resting.at_start(), FIRST_STEPS
         while not found:
-            if self._parting and self._parting.outgrown:
+            if self._parting and (self._parting.outgrown or self._comebacks.abysmal):
                 self._parting = None
             if self._parting and self._steps < due:
                 trace = yield from self._parting.go_on()
@@ -115,7 +115,8 @@ class _Search:
         watch = self._watch
         if found := (yield from fate_of_turns(watch, trace)) or self.chaos(PRECISION):
             return found
-        if self._steps < MANY_STEPS or not len(watch.gauge(trace).kept):
+        # On a network of saddles the waits lengthen unevenly, and a twin orbit only slows that.
+        if self._steps < MANY_STEPS or self._comebacks.abysmal or not len(watch.gauge(trace).kept):
             return None
         self._parting = self._parting or Parting(watch, trace, watch.elapsed / self._steps)
         if self._parting.exponent()[2]:

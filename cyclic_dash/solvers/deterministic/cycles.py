@@ -32,6 +32,11 @@ class Comebacks:
         # Whether, in the last stretch, some species came back from deeper down than before.
         self.deepening = False
 
+    @property
+    def abysmal(self) -> bool:
+        """Whether a species has lately come back from deeper than any inflow would allow."""
+        return any(depth > DEEPEST for depths in self._depths for depth in depths)
+
     def deepen(self, trace: Array) -> bool:
         """Whether, with this stretch, they are seen to grow without bound."""
         depths = np.log(self._watch.peaks) - self._watch.logs(trace)
@@ -50,11 +55,14 @@ class Comebacks:
 
 
 def _diverge(depths: list[float]) -> bool:
-    if len(depths) > 1 and depths[-1] > max(1e3 * DEEPEST, 10 * depths[-2]):
+    """On a network of saddles the gains are uneven, so it takes greater depths to be sure."""
+    if len(depths) > 1 and depths[-1] > max(1e3 * DEEPEST, 1.1 * min(depths)):
         return True
     gains = np.diff(depths)
-    steady = len(gains) == 3 and gains[0] > 1 and (gains[1:] > 0.99 * gains[:-1]).all()
-    return bool(steady and depths[-1] > DEEPEST)
+    if len(gains) < 3 or gains.min() <= 1:
+        return False
+    steady = (gains[1:] > 0.99 * gains[:-1]).all()
+    return bool(depths[-1] > DEEPEST * (1 if steady else 5))
 
 
 def fate_of_turns(watch: Watch, trace: Array) -> Sliced[Attractor | None]:
