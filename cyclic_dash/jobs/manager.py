@@ -62,7 +62,9 @@ class QueueManager(BaseBackgroundCallbackManager):
 
     def call_job_fn(self, key: str, job_fn: None, args: Any, context: Any) -> str:
         with contextlib.suppress(StoreError):
-            self._queue.store.set(key, Watch(args[0]), HIDDEN_SECONDS)
+            # The jobs start now, so that the first poll may find a result. Nothing is sent yet.
+            self._look(trial := Watch(args[0]))
+            self._queue.store.set(key, Watch(args[0], trial.jobs), HIDDEN_SECONDS)
         return key
 
     def get_progress(self, key: str) -> list[Any] | None:
