@@ -20,10 +20,11 @@ with tempfile.TemporaryDirectory() as folder, Server(folder) as server, chromium
         dashboard.open(link, finished=False).page.wait_for_timeout(1000 * waited)
         last = began = time.monotonic()
         while last < began + filmed:
+            dashboard.page.wait_for_timeout(40)
             frames.append(dashboard.page.screenshot(type="jpeg", quality=95))
             times.append(round(1000 * (time.monotonic() - last)))
             last = time.monotonic()
 first, *rest = (Image.open(io.BytesIO(each)).resize(SIZE, Image.LANCZOS) for each in frames)
 first.save(
-    CHECKOUT / "docs/tour.webp", save_all=True, append_images=rest, duration=times, quality=60
+    CHECKOUT / "docs/tour.webp", save_all=True, append_images=rest, duration=times, quality=50
 )
