@@ -76,6 +76,8 @@ async function drawFigure(plot, figures, revision, onClick) {
     uirevision: revision,
     clickanywhere: Boolean(onClick),
   });
+  // plotly would keep the margins of axes that are no longer shown.
+  if (known.get(plot).figure?.layout.xaxis?.visible !== layout.xaxis?.visible) forget(plot);
   known.get(plot).figure = { data, layout };
   const first = !plot._fullLayout;
   if (first) plot.replaceChildren();
